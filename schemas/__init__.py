@@ -1,0 +1,1 @@
+"""Everything that crosses yardd's boundary: events, decisions, problems, plans and settings."""

@@ -1,0 +1,50 @@
+"""The model base and the scalar types that every schema shares."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, StringConstraints
+
+DAWN = datetime(1980, 1, 1, tzinfo=UTC)
+"""Earlier than anything a yard reports: the clock of a yard that has heard nothing yet."""
+DUSK = datetime(2200, 1, 1, tzinfo=UTC)
+
+MAX_CARS_PER_LIST = 5_000
+MAX_TRACKS = 5_000
+MAX_ITEMS = 1_000
+NO_CONTROL_CHARACTERS = r"^[^\x00-\x1f\x7f-\x9f]*$"
+
+
+class Model(BaseModel):
+    # An unknown field is an error: a misspelt `flags` must not let a tank car roll free.
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+        use_attribute_docstrings=True,
+    )
+
+
+def _in_utc(moment: datetime) -> datetime:
+    if not DAWN <= moment < DUSK:
+        raise ValueError(f"must be a time from {DAWN.year} to {DUSK.year - 1}, such as 2026-03-02T14:30:00Z")
+    return moment.astimezone(UTC)
+
+
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=NO_CONTROL_CHARACTERS)
+]
+Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+Measure = Annotated[float, Field(gt=0, le=1_000_000)]
+Count = Annotated[int, Field(ge=1, le=MAX_CARS_PER_LIST)]
+Price = Annotated[int, Field(ge=0, le=1_000_000_000)]
+
+
+def require_distinct(what: str, names: Iterable[str]) -> None:
+    listed = list(names)
+    if len(set(listed)) < len(listed):
+        raise ValueError(f"{what} {Counter(listed).most_common(1)[0][0]} is listed twice")

@@ -1,0 +1,142 @@
+"""What yardd tells a yard: the `data` of each decision."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from schemas.base import Model, Moment
+from schemas.plans import Status
+from schemas.retrieval import Block
+from schemas.swaps import Change
+
+
+def plan_key(planner: str, about: str) -> str:
+    return f"{planner}/{about}"
+
+
+def alert_key(raised_by: str, code: str, about: str) -> str:
+    return f"alert/{raised_by}/{code}/{about}"
+
+
+class Cause(Model):
+    source: str
+    id: str
+
+
+class DecisionData(Model):
+    name: ClassVar[str]
+    key: str
+    """What the decision is about. A later revision of a key replaces an earlier one."""
+    revision: int = 0
+    reason: str
+    causes: list[Cause] = Field(default_factory=list)
+    """The latest events that led to it."""
+
+
+class Planned(DecisionData):
+    instructions: ClassVar[set[str]]
+    """The fields that tell the yard what to do. A plan is published again only when one of them changes."""
+    needs_approval: bool = False
+    """True if it takes effect only after `decision.accepted`."""
+
+
+class SwapsPlanned(Planned):
+    """A permutation of the bookings as they stood. Each revision is a further step, to be applied once."""
+
+    name = "swaps.planned"
+    instructions: ClassVar[set[str]] = {"changes"}
+    cut: str
+    changes: list[Change]
+    hours_saved: float
+
+
+class RetrievalPlanned(Planned):
+    name = "retrieval.planned"
+    instructions: ClassVar[set[str]] = {"blocks", "shortfall"}
+    order: str
+    blocks: list[Block]
+    cost: int
+    status: Status
+    shortfall: dict[str, int] = Field(default_factory=dict)
+    """Car type to the count that storage lacks."""
+
+
+class Move(Model):
+    car: str
+    track: str
+    destination: str | None
+
+
+class MarshallingPlanned(Planned):
+    name = "marshalling.planned"
+    instructions: ClassVar[set[str]] = {"moves", "pull_order"}
+    cut: str
+    moves: list[Move]
+    """In hump order."""
+    pull_order: list[str]
+    cost: int
+    status: Status
+
+
+class Allocated(Model):
+    request: str
+    cars: list[str]
+    rented: int
+
+
+class AllocationPlanned(Planned):
+    name = "allocation.planned"
+    instructions: ClassVar[set[str]] = {"assignments"}
+    assignments: list[Allocated]
+    cost: int
+    status: Status
+
+
+class Assigned(Model):
+    task: str
+    skill: str
+    resource: str | None
+
+
+class ShiftPlanned(Planned):
+    name = "shift.planned"
+    instructions: ClassVar[set[str]] = {"starts", "makeup", "assignments"}
+    starts: dict[str, Moment]
+    makeup: dict[str, str]
+    assignments: list[Assigned]
+    cost: int
+    status: Status
+
+
+class DecisionWithdrawn(DecisionData):
+    """The plan with this key no longer holds, and nothing replaces it."""
+
+    name = "decision.withdrawn"
+
+
+class AlertRaised(DecisionData):
+    name = "alert.raised"
+    raised_by: str
+    """A planner's name, `feed` or `daemon`."""
+    code: str
+    about: str
+
+    @classmethod
+    def of(cls, raised_by: str, code: str, about: str, reason: str) -> "AlertRaised":
+        return cls(key=alert_key(raised_by, code, about), raised_by=raised_by, code=code, about=about, reason=reason)
+
+
+class AlertCleared(DecisionData):
+    name = "alert.cleared"
+
+
+DECISIONS: tuple[type[DecisionData], ...] = (
+    SwapsPlanned,
+    RetrievalPlanned,
+    MarshallingPlanned,
+    AllocationPlanned,
+    ShiftPlanned,
+    DecisionWithdrawn,
+    AlertRaised,
+    AlertCleared,
+)

@@ -1,0 +1,260 @@
+"""What a yard tells yardd: the `data` of each event."""
+
+from typing import Annotated, ClassVar, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, model_validator
+
+from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Count, Measure, Model, Moment, Name, require_distinct
+from schemas.rules import Headway, Planning
+from schemas.stock import CarDetails, CarIds, Cars, Resource, Track
+
+
+class EventData(Model):
+    name: ClassVar[str]
+
+
+def _known_zone(zone: str) -> str:
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("must be an IANA time zone, such as Europe/Berlin") from None
+    return zone
+
+
+class YardConfigured(EventData):
+    """The whole layout. Sent again, it replaces the one before."""
+
+    name = "yard.configured"
+    tracks: list[Track] = Field(max_length=MAX_TRACKS, fail_fast=True)
+    timezone: Annotated[Name, AfterValidator(_known_zone)] = "UTC"
+    planning: Planning = Planning()
+    """The settings given here override the daemon's, for this yard."""
+    resources: list[Resource] = Field([], max_length=MAX_ITEMS, fail_fast=True)
+    regions: dict[Name, dict[Name, Annotated[int, Field(ge=0)]]] = Field({}, max_length=MAX_ITEMS)
+    """From each region, the cost of taking a car to each other one."""
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct("track", (track.id for track in self.tracks))
+        require_distinct("resource", (resource.id for resource in self.resources))
+        return self
+
+
+class TrackReported(EventData):
+    """What really stands on a track, from its head. It corrects the state."""
+
+    name = "track.reported"
+    track: Name
+    cars: Cars
+
+
+class TrackClosed(EventData):
+    name = "track.closed"
+    track: Name
+
+
+class TrackOpened(EventData):
+    name = "track.opened"
+    track: Name
+
+
+class CarsMoved(EventData):
+    name = "cars.moved"
+    cars: CarIds
+    """As they now stand, from the head."""
+    track: Name
+    end: Literal["head", "tail"] = "head"
+
+
+class CarCorrected(EventData):
+    name = "car.corrected"
+    car: CarDetails
+
+
+class DepartureScheduled(EventData):
+    """An outbound train. Sent again, it replaces what was said before."""
+
+    name = "departure.scheduled"
+    train: Name
+    service: Name
+    departs_at: Moment
+    destinations: list[Name] = Field(max_length=MAX_ITEMS, fail_fast=True)
+    headway_minutes: Headway | None = None
+    max_cars: Count | None = None
+    max_length_m: Measure | None = None
+    max_weight_t: Measure | None = None
+
+
+class DepartureCancelled(EventData):
+    name = "departure.cancelled"
+    train: Name
+
+
+class TrainDeparted(EventData):
+    name = "train.departed"
+    train: Name
+    cars: CarIds | None = None
+    """Absent: the cars booked on it and humped in time."""
+
+
+class TrainExpected(EventData):
+    name = "train.expected"
+    train: Name
+    eta: Moment
+    cars: Cars | None = None
+    """In hump order. Absent: as last told."""
+
+
+class TrainArrived(EventData):
+    name = "train.arrived"
+    train: Name
+    track: Name
+    cars: Cars | None = None
+    """In hump order. Absent: as last told."""
+
+
+class TrainCancelled(EventData):
+    """An expected train will not come."""
+
+    name = "train.cancelled"
+    train: Name
+
+
+class QueuedCut(Model):
+    cut: Name
+    hump_at: Moment
+    """When the cut is expected to be over the hump."""
+    train: Name | None = None
+    cars: CarIds | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.train is None and self.cars is None:
+            raise ValueError("give the cut's train or its cars")
+        return self
+
+
+class HumpQueued(EventData):
+    """The whole queue, in order."""
+
+    name = "hump.queued"
+    cuts: list[QueuedCut] = Field(max_length=MAX_ITEMS, fail_fast=True)
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct("cut", (cut.cut for cut in self.cuts))
+        require_distinct("train", (cut.train for cut in self.cuts if cut.train and cut.cars is None))
+        require_distinct("car", (car for cut in self.cuts for car in cut.cars or ()))
+        return self
+
+
+class CutHumped(EventData):
+    name = "cut.humped"
+    cut: Name
+    tracks: dict[Name, Name] = Field({}, max_length=MAX_CARS_PER_LIST)
+    """Car to track, where it differed from the plan."""
+
+
+class CarHumped(EventData):
+    name = "car.humped"
+    car: Name
+    track: Name
+
+
+class WorkshopOrdered(EventData):
+    """Sent again, it changes the order."""
+
+    name = "workshop.ordered"
+    order: Name
+    demand: dict[Name, Annotated[int, Field(ge=0, le=MAX_CARS_PER_LIST)]] = Field(min_length=1, max_length=MAX_ITEMS)
+    """Car type to count."""
+
+
+class OrderCompleted(EventData):
+    name = "order.completed"
+    order: Name
+    cars: CarIds | None = None
+    """The cars that went from storage to the workshop. Absent: those planned."""
+
+
+class OrderCancelled(EventData):
+    name = "order.cancelled"
+    order: Name
+
+
+class CarsRequested(EventData):
+    name = "cars.requested"
+    request: Name
+    region: Name
+    types: list[Name] = Field(min_length=1, max_length=MAX_ITEMS, fail_fast=True)
+    count: Count
+
+
+class RequestCompleted(EventData):
+    name = "request.completed"
+    request: Name
+
+
+class RequestCancelled(EventData):
+    name = "request.cancelled"
+    request: Name
+
+
+class TaskStarted(EventData):
+    name = "task.started"
+    task: Name
+
+
+class TaskFinished(EventData):
+    name = "task.finished"
+    task: Name
+
+
+class DutyChanged(EventData):
+    name = "duty.changed"
+    resource: Name
+    on_duty: bool
+
+
+class DecisionAnswer(EventData):
+    key: str = Field(max_length=500)
+    revision: int = Field(ge=1)
+
+
+class DecisionAccepted(DecisionAnswer):
+    name = "decision.accepted"
+
+
+class DecisionRejected(DecisionAnswer):
+    name = "decision.rejected"
+
+
+EVENTS: tuple[type[EventData], ...] = (
+    YardConfigured,
+    TrackReported,
+    TrackClosed,
+    TrackOpened,
+    CarsMoved,
+    CarCorrected,
+    DepartureScheduled,
+    DepartureCancelled,
+    TrainDeparted,
+    TrainExpected,
+    TrainArrived,
+    TrainCancelled,
+    HumpQueued,
+    CutHumped,
+    CarHumped,
+    WorkshopOrdered,
+    OrderCompleted,
+    OrderCancelled,
+    CarsRequested,
+    RequestCompleted,
+    RequestCancelled,
+    TaskStarted,
+    TaskFinished,
+    DutyChanged,
+    DecisionAccepted,
+    DecisionRejected,
+)

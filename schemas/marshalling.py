@@ -1,0 +1,29 @@
+"""The train marshalling problem: sort one train by destination on the fewest tracks."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from schemas.base import MAX_CARS_PER_LIST, Model, Name, require_distinct
+from schemas.plans import Plan
+
+
+class InboundCar(Model):
+    id: Name
+    destination: Name | None
+    """Cars without one are kept together, like any other destination."""
+
+
+class MarshallingProblem(Model):
+    cars: list[InboundCar] = Field(max_length=MAX_CARS_PER_LIST)
+    """In hump order."""
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct("car", (car.id for car in self.cars))
+        return self
+
+
+class MarshallingPlan(Plan):
+    tracks: list[list[str]] = Field(default_factory=list)
+    """The cars of each track in hump order, and the tracks in pull order."""

@@ -1,0 +1,45 @@
+"""The retrieval problem: pull an order's cars from storage in the cheapest blocks."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Model, Name, Price, require_distinct
+from schemas.plans import Plan
+
+
+class StoredCar(Model):
+    id: Name
+    type: Name
+    available: bool = True
+    """False for a car that stands in the way but may not be taken."""
+
+
+class StorageTrack(Model):
+    id: Name
+    cars: list[StoredCar]
+    """From the head."""
+
+
+class RetrievalProblem(Model):
+    tracks: list[StorageTrack] = Field(max_length=MAX_TRACKS)
+    demand: dict[Name, Annotated[int, Field(ge=0, le=MAX_CARS_PER_LIST)]] = Field(max_length=MAX_ITEMS)
+    head_cost: Price = 1
+    block_cost: Price = 2
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct("track", (track.id for track in self.tracks))
+        require_distinct("car", (car.id for track in self.tracks for car in track.cars))
+        return self
+
+
+class Block(Model):
+    """Cars that stand next to each other and are pulled in one move."""
+
+    track: str
+    cars: list[str]
+
+
+class RetrievalPlan(Plan):
+    blocks: list[Block] = Field(default_factory=list)

@@ -1,0 +1,77 @@
+"""The settings that shape a yard's state and plans. They are journalled, so a journal is complete in itself."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from schemas.base import Model, Price
+
+Minutes = Annotated[float, Field(ge=0, le=14 * 24 * 60)]
+Headway = Annotated[int, Field(ge=30, le=14 * 24 * 60)]
+TimeLimit = Annotated[float, Field(gt=0, le=3600)]
+
+
+class HumpRules(Model):
+    prepare_minutes: Minutes = 120
+    """From a train's arrival until it can be humped, where `hump.queued` gives no time."""
+    seconds_per_car: float = Field(30, ge=0, le=3600)
+    slack_minutes: Minutes = 240
+    """A car makes its train if it is humped at least this long before the departure."""
+    headway_minutes: Headway = 1440
+    """Between two departures of a service, where the timetable does not say."""
+
+
+class SwapRules(Model):
+    lookahead_hours: float = Field(6, ge=0, le=72)
+    """Trains due within this time join the window."""
+    retag_cost_minutes: Minutes = 30
+    """The dwell that re-tagging one car must save to be worth it."""
+    time_limit_s: TimeLimit = 5
+
+
+class RetrievalRules(Model):
+    head_cost: Price = 1
+    """Of pulling a block that starts at the head of its track."""
+    block_cost: Price = 2
+    """Of pulling any other block."""
+    time_limit_s: TimeLimit = 20
+
+
+class MarshallingRules(Model):
+    cuts_ahead: int = Field(2, ge=1, le=20)
+    """How many of the arrived cuts get a hump list."""
+    time_limit_s: TimeLimit = 2
+
+
+class Planning(Model):
+    approval: Literal["auto", "manual"] = "auto"
+    """Whether a plan takes effect when it is published, or when it is accepted."""
+    hump: HumpRules = HumpRules()
+    swaps: SwapRules = SwapRules()
+    retrieval: RetrievalRules = RetrievalRules()
+    marshalling: MarshallingRules = MarshallingRules()
+
+
+class Limits(Model):
+    yards: int = Field(500, ge=1)
+    cars_per_yard: int = Field(50_000, ge=1)
+    entries_per_yard: int = Field(10_000, ge=1)
+    """Of each kind: inbound trains, departures, open orders, open requests, tasks and alerts."""
+    waiting_events: int = Field(1_000, ge=0)
+    """Events of one yard that wait for something they name."""
+    wait_minutes: Minutes = 15
+    """How long such an event waits before it is refused."""
+    future_minutes: Minutes = 15
+    """On the wall clock: how far an event's time may be ahead."""
+    leap_days: float = Field(14, gt=0, le=100_000)
+    """On the events clock: how far one event may move the yard's clock."""
+    late_hours: float = Field(72, gt=0, le=100_000)
+    """How long the ids of departed cars and finished work are kept, to recognise late news of them."""
+    duplicate_days: float = Field(14, gt=0, le=10_000)
+    duplicate_events: int = Field(200_000, ge=1)
+    """The duplicate filter of a yard keeps an event's id until one of these two limits is reached."""
+
+
+class Rules(Model):
+    planning: Planning = Planning()
+    limits: Limits = Limits()

@@ -1,0 +1,60 @@
+"""The swaps problem: one window of empty cars, their hump times and the departures they are booked on."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from schemas.base import Model, Moment, Name, require_distinct
+from schemas.plans import Plan
+from schemas.rules import Headway, Minutes
+
+
+class WindowCar(Model):
+    id: Name
+    type: Name
+    """Cars swap within a type."""
+    hump_at: Moment
+    booked_on: Name
+    destination: Name | None = None
+    arrived_at: Moment | None = None
+    """Dwell counts from here, or else from `hump_at`."""
+
+
+class WindowDeparture(Model):
+    train: Name
+    service: Name
+    departs_at: Moment
+    headway_minutes: Headway = 1440
+    """After the last listed train of a service, one more leaves this often."""
+
+
+class SwapsProblem(Model):
+    cars: list[WindowCar] = Field(max_length=50_000)
+    departures: list[WindowDeparture] = Field(max_length=50_000)
+    slack_minutes: Minutes = 240
+    retag_cost_minutes: Minutes = 30
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_distinct("car", (car.id for car in self.cars))
+        require_distinct("train", (departure.train for departure in self.departures))
+        trains = {departure.train for departure in self.departures}
+        for car in self.cars:
+            if car.booked_on not in trains:
+                raise ValueError(f"car {car.id} is booked on {car.booked_on}, which is not among the departures")
+        return self
+
+
+class Change(Model):
+    car: str
+    takes_booking_of: str
+    train: str
+    destination: str | None
+
+
+class SwapsPlan(Plan):
+    """Its cost is in hours: the dwell of all cars, plus the price of the re-tags."""
+
+    changes: list[Change] = Field(default_factory=list)
+    dwell_hours_before: float = 0
+    dwell_hours_after: float = 0
