@@ -1,0 +1,107 @@
+"""One yard's desk: every step is written here, and every decision gets its id and revision."""
+
+import hashlib
+import uuid
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote
+
+from handlers.office.ledger import Ledger
+from handlers.office.post import Batch
+from handlers.planner import Planner
+from handlers.yard.audit import broken_invariants
+from handlers.yard.state import Yard
+from schemas.base import Model
+from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionData, alert_key
+from schemas.journal import EntryKind
+from schemas.messages import DECISION, type_of
+from schemas.plans import Plan
+
+MAX_CAUSES = 10
+
+
+@dataclass
+class Agenda:
+    """Where one planner stands in this yard. None of it is stored: after a restart every plan is stale."""
+
+    planner: Planner[Any, Any]
+    stale: bool = True
+    posed: dict[str, Model | None] | None = None
+    """The problems at the time of the job that is out, if one is."""
+    solved: dict[str, tuple[Model, Plan]] = field(default_factory=dict)
+    causes: deque[Cause] = field(default_factory=lambda: deque(maxlen=MAX_CAUSES))
+
+
+class Desk:
+    def __init__(self, ledger: Ledger, planners: Iterable[Planner[Any, Any]], batch: Batch) -> None:
+        self.ledger, self.batch = ledger, batch
+        self.agendas = {planner.name: Agenda(planner) for planner in planners}
+
+    @property
+    def yard(self) -> Yard:
+        return self.ledger.yard
+
+    def write(
+        self, kind: EntryKind, step: Model | int | None, clock: datetime | None = None, causes: Iterable[Cause] = ()
+    ) -> None:
+        entry, changes = self.ledger.write(kind, step, clock or self.yard.clock)
+        if entry.seq == 1:
+            self.batch.snapshots.append(self.ledger.snapshot)
+        self.batch.entries.append(entry)
+        if kind == "event" and self.yard.last_event:
+            causes = [self.yard.last_event]
+        for agenda in self.agendas.values():
+            if not agenda.planner.reads.isdisjoint(changes.touched):
+                agenda.stale = True
+                agenda.causes.extend(causes)
+        for notice in changes.notices:
+            self.notify(notice, causes)
+
+    def announce(self, data: DecisionData, causes: Iterable[Cause] = ()) -> None:
+        yard, thread = self.yard, self.yard.threads.get(data.key)
+        causes = list(dict.fromkeys(causes)) or ([yard.last_event] if yard.last_event else [])
+        data = data.model_copy(update={"revision": thread.revision + 1 if thread else 1, "causes": causes})
+        sequence = f"{yard.decisions_made + 1:012}"
+        # The id follows from the content: a replay repeats it, and no two different decisions share one.
+        content = f"{yard.id} {sequence} {yard.clock.isoformat()} {data.model_dump_json()}".encode()
+        decision = DECISION.validate_python(
+            {
+                "specversion": "1.0",
+                "id": str(uuid.UUID(bytes=hashlib.blake2b(content, digest_size=16).digest(), version=4)),
+                "source": f"/yardd/{quote(yard.id, safe='')}",
+                "type": type_of(data.name),
+                "subject": yard.id,
+                "time": yard.clock,
+                "sequence": sequence,
+                "data": data,
+            }
+        )
+        self.write("decision", decision, causes=causes)
+        self.batch.messages.append(decision)
+
+    def notify(self, notice: AlertRaised | AlertCleared, causes: Iterable[Cause] = ()) -> None:
+        """Announce an alert or its end, if that is news."""
+        standing = self.yard.alerts.get(notice.key)
+        if isinstance(notice, AlertCleared):
+            news = standing is not None
+        elif standing is None:
+            news = len(self.yard.alerts) < self.yard.rules.limits.entries_per_yard
+        else:
+            news = standing.data.reason != notice.reason
+        if news:
+            self.announce(notice, causes)
+
+    def take_snapshot(self) -> None:
+        if broken := next(broken_invariants(self.yard), None):
+            reason = (
+                f"The state is inconsistent: {broken}. Report the tracks concerned, and keep a backup for a bug report."
+            )
+            self.notify(AlertRaised.of("daemon", "state_inconsistent", "yard", reason))
+        else:
+            self.notify(
+                AlertCleared(key=alert_key("daemon", "state_inconsistent", "yard"), reason="The state is whole.")
+            )
+        self.batch.snapshots.append(self.ledger.take_snapshot())

@@ -1,0 +1,75 @@
+"""One journal entry applied to a yard. Live or in recovery, the state changes only here."""
+
+import hashlib
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from handlers.yard import decisions
+from handlers.yard.apply import apply
+from handlers.yard.forgetting import forget, forget_seen
+from handlers.yard.layout import set_rules
+from handlers.yard.sequences import note_sequence
+from handlers.yard.state import Aspect, Waiting, Yard
+from schemas.decisions import Cause
+from schemas.journal import EntryKind, Held
+from schemas.messages import DECISION, EVENT, AnyEvent
+from schemas.rules import Rules
+
+SETTINGS_SOURCE = "/yardd/settings"
+
+
+def digest_of(event: AnyEvent) -> int:
+    """Two of 200,000 events share 64 bits about once in a billion filters."""
+    return int.from_bytes(hashlib.blake2b(f"{event.source}\n{event.id}".encode(), digest_size=8).digest())
+
+
+def fold(yard: Yard, kind: EntryKind, step: Any, clock: datetime) -> None:
+    _STEPS[kind][1](yard, step)
+    if clock > yard.clock:
+        if clock.timestamp() // 60 != yard.clock.timestamp() // 60:
+            yard.touch(Aspect.CLOCK)
+        yard.clock = clock
+    yard.seq += 1
+
+
+def decode(kind: EntryKind, body: bytes) -> Any:
+    return _STEPS[kind][0](body)
+
+
+def _event(yard: Yard, event: AnyEvent) -> None:
+    apply(yard, event.data, event.time)
+    digest = digest_of(event)
+    if yard.waiting.pop(digest, None) is None:
+        _count_sequence(yard, event)
+    yard.seen[digest] = int(event.time.timestamp())
+    yard.events_applied += 1
+    yard.last_event = Cause(source=event.source, id=event.id)
+    if event.source == SETTINGS_SOURCE:
+        yard.file_layout = event.id.partition("-")[0]
+    before, yard.newest = yard.newest, max(yard.newest, event.time)
+    if yard.newest.timestamp() // 3600 != before.timestamp() // 3600:
+        forget(yard)
+    elif len(yard.seen) > yard.rules.limits.duplicate_events:
+        forget_seen(yard)
+
+
+def _held(yard: Yard, held: Held) -> None:
+    waiting = Waiting(held.event, held.origin, held.until)
+    yard.waiting[digest_of(waiting.parsed)] = waiting
+    _count_sequence(yard, waiting.parsed)
+
+
+def _count_sequence(yard: Yard, event: AnyEvent) -> None:
+    if event.sequence is not None:
+        note_sequence(yard, event.source, event.sequence, event.time)
+
+
+_STEPS: dict[EntryKind, tuple[Callable[[bytes], Any], Callable[[Yard, Any], object]]] = {
+    "rules": (Rules.model_validate_json, set_rules),
+    "event": (EVENT.validate_json, _event),
+    "held": (Held.model_validate_json, _held),
+    "dropped": (int, lambda yard, digest: yard.waiting.pop(digest, None)),
+    "tick": (bytes, lambda yard, nothing: None),
+    "decision": (DECISION.validate_json, decisions.record),
+}

@@ -1,0 +1,128 @@
+"""Whether an event is applied, ignored as a duplicate, made to wait, or refused."""
+
+from datetime import datetime, timedelta
+
+from handlers.checking import BadPlan
+from handlers.office.desk import Desk
+from handlers.office.fold import digest_of
+from handlers.office.planners import PLANNERS
+from handlers.office.post import Delivery, Receipt
+from handlers.office.reading import as_json, reject
+from handlers.yard.decisions import planner_of, proposal_for
+from handlers.yard.refusals import Refused, TooEarly
+from handlers.yard.state import Yard
+from schemas.base import DAWN
+from schemas.decisions import AlertRaised
+from schemas.events import CarHumped, DecisionAccepted
+from schemas.journal import Held
+from schemas.messages import AnyEvent, Rejection
+
+APPLIED, DUPLICATE, WAITING = Receipt("applied"), Receipt("duplicate"), Receipt("waiting")
+MAX_WAITING_BYTES = 5_000_000
+
+
+def take(desk: Desk, delivery: Delivery, *, wall: bool) -> Receipt:
+    event, yard, digest = delivery.event, desk.yard, digest_of(delivery.event)
+    if digest in yard.seen or digest in yard.waiting:
+        return DUPLICATE
+    # On the wall clock, a feed that runs a little fast does not take the yard's clock with it.
+    clock = min(event.time, delivery.received_at) if wall else event.time
+    try:
+        _require_timely(yard, event.time, delivery.received_at if wall else None)
+        try:
+            _apply(desk, event, clock)
+        except TooEarly as early:
+            _hold(desk, delivery, early, clock, delivery.received_at if wall else clock)
+            receipt = WAITING
+        else:
+            receipt = APPLIED
+    except Refused as refusal:
+        return Receipt("refused", refuse(desk, delivery, refusal))
+    if desk.yard.waiting:
+        # Single cars going over the hump are most of a feed, and nothing waits for one.
+        if receipt is APPLIED and not isinstance(event.data, CarHumped):
+            _release(desk, delivery.received_at)
+        expire(desk, desk.yard.clock, delivery.received_at)
+    return receipt
+
+
+def expire(desk: Desk, clock: datetime, now: datetime) -> None:
+    """Refuse the events whose wait has ended by `clock`."""
+    for digest in [digest for digest, waiting in desk.yard.waiting.items() if waiting.until < clock]:
+        _try_again(desk, digest, now, last_try=True)
+
+
+def refuse(desk: Desk, delivery: Delivery, refusal: Refused) -> Rejection:
+    rejection = rejection_of(delivery, refusal)
+    desk.batch.messages.append(rejection)
+    return rejection
+
+
+def rejection_of(delivery: Delivery, refusal: Refused) -> Rejection:
+    event, origin, now = delivery
+    return reject(refusal.code, [refusal.fault], as_json(event), origin, now, event.subject)
+
+
+def _require_timely(yard: Yard, time: datetime, wall_time: datetime | None) -> None:
+    limits = yard.rules.limits
+    if time < yard.horizon:
+        cause = f"is before {yard.horizon:%Y-%m-%dT%H:%MZ}, too old to tell from what is already done; report the track"
+        raise Refused("too_late", "time", cause)
+    if time <= yard.clock:
+        return
+    if wall_time is not None:
+        if time - wall_time > timedelta(minutes=limits.future_minutes):
+            cause = f"is over {limits.future_minutes:g} minutes ahead of the clock ({wall_time:%Y-%m-%dT%H:%MZ})"
+            raise Refused("future", "time", f"{cause}; see limits.future_minutes")
+    elif yard.clock > DAWN and time - yard.clock > timedelta(days=limits.leap_days):
+        cause = f"is over {limits.leap_days:g} days ahead of the yard's clock ({yard.clock:%Y-%m-%dT%H:%MZ})"
+        raise Refused("future", "time", f"{cause}; see limits.leap_days")
+
+
+def _apply(desk: Desk, event: AnyEvent, clock: datetime) -> None:
+    try:
+        if isinstance(event.data, DecisionAccepted):
+            proposal = proposal_for(desk.yard, event.data).data
+            PLANNERS[planner_of(proposal.key)].confirm(desk.yard, proposal)
+        desk.write("event", event, clock)
+    except Refused:
+        raise
+    except BadPlan as flaw:
+        raise Refused("conflict", "data.revision", f"the decision is outdated: {flaw}") from None
+    except Exception as error:
+        desk.batch.errors.append((desk.yard.id, error))
+        reason = f"Event {event.id} from {event.source} met a fault in yardd and was refused. The yard is as before it."
+        desk.notify(AlertRaised.of("feed", "event_failed", event.data.name, reason))
+        raise Refused("internal_error", "", f"a fault in yardd: {type(error).__name__}: {error}"[:300]) from error
+
+
+def _hold(desk: Desk, delivery: Delivery, early: TooEarly, clock: datetime, since: datetime) -> None:
+    yard, limits, text = desk.yard, desk.yard.rules.limits, as_json(delivery.event).decode()
+    held_bytes = len(text) + sum(len(waiting.event) for waiting in yard.waiting.values())
+    if len(yard.waiting) >= limits.waiting_events or held_bytes > MAX_WAITING_BYTES:
+        raise Refused(early.code, early.fault.field, f"{early.fault.cause}, and too many events are waiting already")
+    until = max(yard.clock, since) + timedelta(minutes=limits.wait_minutes)
+    desk.write("held", Held(event=text, origin=delivery.origin, until=until), clock)
+
+
+def _release(desk: Desk, now: datetime) -> None:
+    """Apply what can be applied now, oldest first. One released event may be what another waits for."""
+    while sum(_try_again(desk, digest, now) for digest in _oldest_first(desk.yard)):
+        pass
+
+
+def _oldest_first(yard: Yard) -> list[int]:
+    return sorted(yard.waiting, key=lambda digest: yard.waiting[digest].parsed.time)
+
+
+def _try_again(desk: Desk, digest: int, now: datetime, *, last_try: bool = False) -> bool:
+    waiting = desk.yard.waiting[digest]
+    event = waiting.parsed
+    try:
+        _apply(desk, event, desk.yard.clock)
+    except Refused as refusal:
+        if last_try or not isinstance(refusal, TooEarly):
+            desk.write("dropped", digest)
+            refuse(desk, Delivery(event, waiting.origin, now), refusal)
+        return False
+    return True

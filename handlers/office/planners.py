@@ -1,0 +1,15 @@
+"""Every planner, in the order in which one's decisions feed the next."""
+
+from collections.abc import Collection
+from typing import Any
+
+from handlers.marshalling.planner import MARSHALLING
+from handlers.planner import Planner
+from handlers.retrieval.planner import RETRIEVAL
+from handlers.swaps.planner import SWAPS
+
+PLANNERS: dict[str, Planner[Any, Any]] = {planner.name: planner for planner in (RETRIEVAL, SWAPS, MARSHALLING)}
+
+
+def planners_named(names: Collection[str]) -> list[Planner[Any, Any]]:
+    return [planner for name, planner in PLANNERS.items() if name in names]

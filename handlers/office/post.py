@@ -1,0 +1,48 @@
+"""What passes between the office and whoever drives it."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from schemas.base import Model
+from schemas.journal import Entry, Snapshot
+from schemas.messages import AnyDecision, AnyEvent, Rejection
+from schemas.plans import Search
+
+Outcome = Literal["applied", "duplicate", "waiting", "queued", "refused"]
+
+
+class Delivery(NamedTuple):
+    event: AnyEvent
+    origin: str
+    received_at: datetime
+
+
+class Receipt(NamedTuple):
+    outcome: Outcome
+    rejection: Rejection | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    yard: str
+    planner: str
+    solver: str
+    problems: dict[str, Model]
+    search: Search
+
+
+@dataclass
+class Batch:
+    """All that has happened since the last one. It is stored whole or not at all, and only then sent."""
+
+    entries: list[Entry] = field(default_factory=list)
+    snapshots: list[Snapshot] = field(default_factory=list)
+    messages: list[AnyDecision | Rejection] = field(default_factory=list)
+    errors: list[tuple[str, Exception]] = field(default_factory=list)
+    """Bugs that the office has contained, each with its yard, for the log."""
+
+    def drain(self) -> "Batch":
+        taken = replace(self)
+        self.entries, self.snapshots, self.messages, self.errors = [], [], [], []
+        return taken

@@ -1,0 +1,41 @@
+"""What a planner gives the office, so that the office can run it without knowing what it plans."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from handlers.yard.state import Aspect, Yard
+from schemas.base import Model
+from schemas.decisions import DecisionData
+from schemas.plans import Plan, Search
+
+P = TypeVar("P", bound=Model)
+S = TypeVar("S", bound=Plan)
+
+
+@dataclass(frozen=True)
+class Answer(Generic[P, S]):
+    about: str
+    problem: P
+    """As it is now."""
+    plan: S
+    fresh: bool
+    """False if the problem changed while it was being solved. Another solve is then on its way."""
+
+
+@dataclass(frozen=True)
+class Planner(Generic[P, S]):
+    name: str
+    reads: frozenset[Aspect]
+    """A change to any of these makes its plans stale."""
+    pose: Callable[[Yard], Mapping[str, P | None]]
+    """Each cut or order that should have a plan, with its problem, or with None if its plan still holds."""
+    solver: str
+    """`module:function`. A name and not the function, so that only the workers load OR-Tools."""
+    search: Callable[[Yard], Search]
+    check: Callable[[P, S], None]
+    """The independent checker. Raises `BadPlan`."""
+    decide: Callable[[Yard, Answer[P, S]], list[DecisionData] | None]
+    """The plan and the alerts that should stand for one cut or order. None leaves them as they are."""
+    confirm: Callable[[Yard, Any], None]
+    """Checks a decision against the yard as it is now, before it is published or accepted. Raises `BadPlan`."""

@@ -1,0 +1,1 @@
+"""Which cars to pull from storage for the workshop (Jaehn, Otto and Seifried)."""

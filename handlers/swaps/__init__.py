@@ -1,0 +1,1 @@
+"""Which empty cars swap bookings (Bektas, Crainic and Morency)."""

@@ -1,0 +1,65 @@
+"""One assignment of cars to bookings for each car type: the paper's model (5.1)-(5.4), with a price on re-tags."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.graph.python import linear_sum_assignment
+
+from handlers.stopwatch import Stopwatch
+from schemas.plans import Search
+from schemas.swaps import Change, SwapsPlan, SwapsProblem, WindowCar
+
+METHODS = ("window",)
+
+
+def solve(problem: SwapsProblem, search: Search) -> SwapsPlan:
+    watch, by_type = Stopwatch(search.time_limit_s), defaultdict(list)
+    for car in problem.cars:
+        by_type[car.type].append(car)
+    changes, before, after = [], 0.0, 0.0
+    for cars in by_type.values():
+        dwell = _dwell_seconds(problem, cars)
+        # The extra second keeps a car on its booking when a free re-tag would gain nothing.
+        retag = max(1, round(problem.retag_cost_minutes * 60)) * (1 - np.eye(len(cars), dtype=np.int64))
+        taken = _assign(dwell.round().astype(np.int64) + retag)
+        before += dwell.trace() / 3600
+        after += dwell[range(len(cars)), taken].sum() / 3600
+        changes += [
+            Change(car=car.id, takes_booking_of=other.id, train=other.booked_on, destination=other.destination)
+            for car, other in zip(cars, (cars[j] for j in taken), strict=True)
+            if other is not car
+        ]
+    cost = round(after + len(changes) * problem.retag_cost_minutes / 60, 3)
+    return SwapsPlan(
+        status="optimal",
+        cost=cost,
+        bound=cost,
+        seconds=watch.elapsed_s,
+        changes=changes,
+        dwell_hours_before=round(before, 3),
+        dwell_hours_after=round(after, 3),
+    )
+
+
+def _dwell_seconds(problem: SwapsProblem, cars: list[WindowCar]) -> NDArray[np.float64]:
+    """Of each car (row) on each car's booking (column)."""
+    ready = np.array([car.hump_at.timestamp() + problem.slack_minutes * 60 for car in cars])
+    since = np.array([(car.arrived_at or car.hump_at).timestamp() for car in cars])
+    leaves = {}
+    for booked in problem.departures:
+        service = sorted((d for d in problem.departures if d.service == booked.service), key=lambda d: d.departs_at)
+        times = np.array([d.departs_at.timestamp() for d in service if d.departs_at >= booked.departs_at])
+        headway = service[-1].headway_minutes * 60
+        beyond = times[-1] + np.ceil((ready - times[-1]) / headway) * headway
+        leaves[booked.train] = np.where(ready > times[-1], beyond, times[np.searchsorted(times[:-1], ready)])
+    return np.column_stack([leaves[car.booked_on] - since for car in cars])
+
+
+def _assign(cost: NDArray[np.int64]) -> list[int]:
+    rows, columns = np.indices(cost.shape, dtype=np.int32)
+    assignment = linear_sum_assignment.SimpleLinearSumAssignment()
+    assignment.add_arcs_with_cost(rows.ravel(), columns.ravel(), cost.ravel())
+    if assignment.solve() != assignment.OPTIMAL:
+        raise ValueError("the times of this window are too far apart to be compared")
+    return [assignment.right_mate(row) for row in range(len(cost))]

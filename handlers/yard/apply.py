@@ -1,0 +1,42 @@
+"""Which handler takes which event."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from handlers.yard import arrivals, cars, decisions, departures, humping, layout, orders, roster, tracks
+from handlers.yard.state import Yard
+from schemas import events
+
+HANDLERS: dict[type[events.EventData], Callable[[Yard, Any, datetime], None]] = {
+    events.YardConfigured: layout.yard_configured,
+    events.TrackReported: tracks.track_reported,
+    events.TrackClosed: tracks.track_switched,
+    events.TrackOpened: tracks.track_switched,
+    events.CarsMoved: tracks.cars_moved,
+    events.CarCorrected: cars.car_corrected,
+    events.DepartureScheduled: departures.departure_scheduled,
+    events.DepartureCancelled: departures.departure_cancelled,
+    events.TrainDeparted: departures.train_departed,
+    events.TrainExpected: arrivals.train_expected,
+    events.TrainArrived: arrivals.train_arrived,
+    events.TrainCancelled: arrivals.train_cancelled,
+    events.HumpQueued: humping.hump_queued,
+    events.CutHumped: humping.cut_humped,
+    events.CarHumped: humping.car_humped,
+    events.WorkshopOrdered: orders.workshop_ordered,
+    events.OrderCompleted: orders.order_completed,
+    events.OrderCancelled: orders.order_cancelled,
+    events.CarsRequested: orders.cars_requested,
+    events.RequestCompleted: orders.request_closed,
+    events.RequestCancelled: orders.request_closed,
+    events.TaskStarted: roster.task_started,
+    events.TaskFinished: roster.task_finished,
+    events.DutyChanged: roster.duty_changed,
+    events.DecisionAccepted: decisions.decision_accepted,
+    events.DecisionRejected: decisions.decision_rejected,
+}
+
+
+def apply(yard: Yard, data: events.EventData, at: datetime) -> None:
+    HANDLERS[type(data)](yard, data, at)

@@ -1,0 +1,56 @@
+"""What is known of a car, apart from where it is."""
+
+from datetime import datetime
+
+from handlers.yard.bookings import rolled
+from handlers.yard.refusals import require_known
+from handlers.yard.state import Aspect, Booking, Car, Yard
+from schemas import stock
+from schemas.events import CarCorrected
+
+
+def car_corrected(yard: Yard, data: CarCorrected, at: datetime) -> None:
+    if require_known(yard, "data.car.id", "car", data.car.id, yard.cars):
+        describe(yard, yard.cars[data.car.id], data.car, at, insist=True)
+
+
+def admit(yard: Yard, told: stock.Car, at: datetime) -> Car:
+    """The yard's record of this car, made if need be. The caller gives a new car its place."""
+    if told.id not in yard.cars:
+        yard.cars[told.id] = Car(told.id, told.type)
+    car = yard.cars[told.id]
+    describe(yard, car, told, at)
+    return car
+
+
+def may_move(yard: Yard, car: str, at: datetime) -> bool:
+    """Whether a sighting at this time is the latest news of the car."""
+    known = yard.cars.get(car)
+    return at >= known.seen_at if known else not yard.gone_since("car", car, at)
+
+
+def describe(yard: Yard, car: Car, told: stock.CarDetails, at: datetime, *, insist: bool = False) -> None:
+    if at < car.described_at:
+        return
+    given = told.model_fields_set
+    car.described_at, car.type = at, told.type or car.type
+    for name in given & {"empty", "length_m", "weight_t", "flags"}:
+        setattr(car, name, getattr(told, name))
+    booking = Booking(
+        told.booked_on if "booked_on" in given else car.told.train,
+        told.destination if "destination" in given else car.told.destination,
+    )
+    # A routine list that repeats the old booking has not heard of a swap or a roll; a correction means it.
+    if given & {"booked_on", "destination"} and (insist or booking != car.told):
+        car.told = booking
+        car.booking = rolled(
+            yard,
+            Booking(
+                booking.train if "booked_on" in given else car.booking.train,
+                booking.destination if "destination" in given else car.booking.destination,
+                None if "booked_on" in given else car.booking.awaits_service,
+            ),
+        )
+    yard.touch(Aspect.BOOKINGS)
+    if car.track is not None and yard.tracks[car.track].spec.kind == "storage":
+        yard.touch(Aspect.STORAGE)

@@ -1,0 +1,65 @@
+"""The cut queue as it stands: what the yard has queued, then the other trains, first come first served."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from handlers.yard.state import Car, Inbound, Queued, Yard
+
+
+@dataclass(slots=True, frozen=True)
+class Cut:
+    id: str
+    cars: list[Car]
+    """Those not yet humped, in hump order."""
+    hump_at: datetime
+    due_at: datetime | None
+    """When the last of its cars will be here; None if they are."""
+
+
+def cut_queue(yard: Yard) -> list[Cut]:
+    rules, listed = yard.planning.hump, _listed_cars(yard)
+    queue = []
+    for queued in yard.queue:
+        if cars := _cars_of(yard, queued, listed):
+            due_at = _due_at(yard, cars)
+            queue.append(Cut(queued.id, cars, max(queued.hump_at, due_at or yard.clock), due_at))
+    free_at = max((cut.hump_at for cut in queue), default=yard.clock)
+    for train in _unqueued_trains(yard):
+        if cars := [yard.cars[car] for car in train.cars if car not in listed]:
+            due_at = _due_at(yard, cars)
+            ready_at = (due_at or train.eta) + timedelta(minutes=rules.prepare_minutes)
+            free_at = max(free_at, ready_at) + timedelta(seconds=rules.seconds_per_car * len(cars))
+            queue.append(Cut(train.id, cars, free_at, due_at))
+    return queue
+
+
+def cars_of_cut(yard: Yard, cut: str) -> list[Car] | None:
+    """None if the yard knows no such cut."""
+    queued = next((queued for queued in yard.queue if queued.id == cut), None)
+    if queued is None:
+        queued = Queued(cut, yard.clock, train=cut, cars=None)
+    if queued.cars is None and queued.train not in yard.trains:
+        return None
+    return _cars_of(yard, queued, _listed_cars(yard))
+
+
+def _listed_cars(yard: Yard) -> set[str]:
+    return {car for queued in yard.queue for car in queued.cars or ()}
+
+
+def _cars_of(yard: Yard, queued: Queued, listed: set[str]) -> list[Car]:
+    if queued.cars is not None:
+        return [yard.cars[car] for car in queued.cars if car in yard.cars]
+    train = yard.trains.get(queued.train or "")
+    return [yard.cars[car] for car in train.cars if car not in listed] if train else []
+
+
+def _due_at(yard: Yard, cars: list[Car]) -> datetime | None:
+    trains = {car.train for car in cars if car.place == "en_route" and car.train}
+    return max(yard.clock, *(yard.trains[train].eta for train in trains)) if trains else None
+
+
+def _unqueued_trains(yard: Yard) -> list[Inbound]:
+    taken = {queued.id for queued in yard.queue} | {queued.train for queued in yard.queue if queued.cars is None}
+    trains = (train for train in yard.trains.values() if train.id not in taken)
+    return sorted(trains, key=lambda train: (not train.arrived, train.eta))

@@ -1,0 +1,41 @@
+"""The yard's tracks, roster and planning settings."""
+
+from datetime import datetime
+from typing import Any
+
+from handlers.yard.refusals import Refused
+from handlers.yard.state import Aspect, Duty, TrackState, Yard
+from handlers.yard.wording import counted
+from schemas.events import YardConfigured
+from schemas.rules import Planning, Rules
+
+
+def yard_configured(yard: Yard, data: YardConfigured, at: datetime) -> None:
+    if at < yard.configured_at:
+        return
+    kept = {track.id for track in data.tracks}
+    for name, track in yard.tracks.items():
+        if track.cars and name not in kept:
+            cause = (
+                f"track {name} is left out but holds {counted(len(track.cars), 'car')}; move them or report it empty"
+            )
+            raise Refused("conflict", "data.tracks", cause)
+    yard.tracks = {spec.id: yard.tracks.get(spec.id, TrackState(spec)) for spec in data.tracks}
+    for spec in data.tracks:
+        yard.tracks[spec.id].spec = spec
+    yard.roster = {resource.id: yard.roster.get(resource.id, Duty(resource)) for resource in data.resources}
+    for resource in data.resources:
+        yard.roster[resource.id].spec = resource
+    yard.configured_at, yard.timezone, yard.regions = at, data.timezone, data.regions
+    yard.overrides = data.planning.model_dump(mode="json", exclude_unset=True)
+    set_rules(yard, yard.rules)
+
+
+def set_rules(yard: Yard, rules: Rules) -> None:
+    yard.rules = rules
+    yard.planning = Planning.model_validate(_overlaid(rules.planning.model_dump(), yard.overrides))
+    yard.touch(Aspect.LAYOUT)
+
+
+def _overlaid(base: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
+    return base | {key: base[key] | value if isinstance(value, dict) else value for key, value in overrides.items()}

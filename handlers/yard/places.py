@@ -1,0 +1,97 @@
+"""Putting a car somewhere. Every move goes through here, which keeps each car in exactly one place."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from handlers.yard.alerts import raise_alert
+from handlers.yard.state import Aspect, Car, Place, TrackState, Yard
+from handlers.yard.wording import listed
+from schemas.decisions import plan_key
+
+
+def lift(yard: Yard, car: Car, place: Place = "missing") -> None:
+    """Take the car off its track, if it is on one."""
+    if car.track is not None:
+        track = yard.tracks[car.track]
+        track.cars.remove(car.id)
+        _touch(yard, track)
+    car.place, car.track = place, None
+
+
+def put(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool = False) -> None:
+    for car in cars:
+        lift(yard, car, "track")
+        car.track, car.seen_at, car.arrived_at = track.spec.id, at, car.arrived_at or at
+        if track.spec.kind != "receiving":
+            uncouple(yard, car, at)
+    index = 0 if at_head else len(track.cars)
+    track.cars[index:index] = [car.id for car in cars]
+    _touch(yard, track)
+
+
+def uncouple(yard: Yard, car: Car, at: datetime) -> None:
+    """Take the car out of its inbound train. The train ends with its last car."""
+    if car.train is None:
+        return
+    train, car.train = yard.trains[car.train], None
+    train.cars.remove(car.id)
+    yard.touch(Aspect.CUTS)
+    if train.arrived and not train.cars:
+        end_train(yard, train.id, at)
+
+
+def unqueue(yard: Yard, car: Car, at: datetime) -> None:
+    """Take the car out of the cut that lists it. The cut ends with its last car."""
+    for cut in yard.queue:
+        if cut.cars and car.id in cut.cars:
+            cut.cars.remove(car.id)
+            yard.touch(Aspect.CUTS)
+            if not cut.cars:
+                end_cut(yard, cut.id, at)
+            return
+
+
+def remove(yard: Yard, car: Car, at: datetime) -> None:
+    lift(yard, car)
+    uncouple(yard, car, at)
+    unqueue(yard, car, at)
+    del yard.cars[car.id]
+
+
+def send_away(yard: Yard, car: Car, at: datetime) -> None:
+    remove(yard, car, at)
+    yard.bury("car", car.id, at)
+
+
+def end_train(yard: Yard, train: str, at: datetime) -> None:
+    del yard.trains[train]
+    yard.bury("train", train, at)
+    cuts = [cut.id for cut in yard.queue if cut.train == train and cut.cars is None]
+    if not cuts and all(cut.id != train for cut in yard.queue):
+        cuts = [train]
+    for cut in cuts:
+        end_cut(yard, cut, at)
+
+
+def end_cut(yard: Yard, cut: str, at: datetime) -> None:
+    yard.queue = [queued for queued in yard.queue if queued.id != cut]
+    yard.bury("cut", cut, at)
+    yard.plans.pop(plan_key("marshalling", cut), None)
+    yard.touch(Aspect.CUTS)
+
+
+def note_contradictions(yard: Yard, cars: Iterable[Car], seen: str) -> None:
+    """Alert for each track that these cars were thought to stand on. A report of that track clears it."""
+    by_track = defaultdict(list)
+    for car in cars:
+        if car.track is not None:
+            by_track[car.track].append(car.id)
+    for track, ids in by_track.items():
+        reason = f"{listed(ids)}: {seen}, but last known on {track}. A report of {track} will settle it."
+        raise_alert(yard, "car_in_two_places", track, reason)
+
+
+def _touch(yard: Yard, track: TrackState) -> None:
+    if track.spec.kind == "storage":
+        yard.touch(Aspect.STORAGE)

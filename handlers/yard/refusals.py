@@ -1,0 +1,46 @@
+"""The two ways in which a handler says no, and the checks that raise them."""
+
+from collections.abc import Collection, Iterable
+
+from handlers.yard.state import Kind, TrackState, Yard
+from schemas.messages import Fault, RefusalCode
+
+
+class Refused(Exception):
+    def __init__(self, code: RefusalCode, field: str, cause: str) -> None:
+        self.code, self.fault = code, Fault(field=field, cause=cause)
+        super().__init__(str(self.fault))
+
+
+class TooEarly(Refused):
+    """The event names something that the yard has not heard of yet. It may wait for that."""
+
+    def __init__(self, field: str, kind: Kind, name: str, cause: str = "is not known") -> None:
+        super().__init__("unknown", field, f"{kind} {name} {cause}")
+
+
+def require_track(yard: Yard, field: str, track: str) -> TrackState:
+    if track not in yard.tracks:
+        raise TooEarly(field, "track", track, "is not in the layout")
+    return yard.tracks[track]
+
+
+def require_known(yard: Yard, field: str, kind: Kind, name: str, present: Collection[str]) -> bool:
+    """True if it is present, and False if it has already gone."""
+    if name in present:
+        return True
+    if yard.gone_at(kind, name) is None:
+        raise TooEarly(field, kind, name)
+    return False
+
+
+def require_room(yard: Yard, field: str, what: str, name: str, present: Collection[str]) -> None:
+    limit = yard.rules.limits.entries_per_yard
+    if name not in present and len(present) >= limit:
+        raise Refused("over_limit", field, f"the yard already has {limit} {what} (limits.entries_per_yard)")
+
+
+def require_room_for_cars(yard: Yard, cars: Iterable[str]) -> None:
+    total, limit = len(yard.cars) + sum(car not in yard.cars for car in cars), yard.rules.limits.cars_per_yard
+    if total > max(limit, len(yard.cars)):
+        raise Refused("over_limit", "data.cars", f"would make {total} cars, over {limit} (limits.cars_per_yard)")

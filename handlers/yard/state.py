@@ -1,0 +1,226 @@
+"""The data of one yard. A snapshot is these classes as JSON, so a change to them is a change of stored format."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import IntEnum, auto
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from schemas.base import DAWN
+from schemas.decisions import AlertCleared, AlertRaised, Cause
+from schemas.events import CarsRequested, DepartureScheduled
+from schemas.messages import EVENT, AnyDecision, AnyEvent
+from schemas.rules import Planning, Rules
+from schemas.stock import Resource, Track
+
+Place = Literal["en_route", "track", "bowl", "missing"]
+Kind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource"]
+
+
+class Aspect(IntEnum):
+    """The parts of a yard that a planner can depend on."""
+
+    LAYOUT = auto()
+    CLOCK = auto()
+    CUTS = auto()
+    BOOKINGS = auto()
+    TIMETABLE = auto()
+    STORAGE = auto()
+    ORDERS = auto()
+    PROMISES = auto()
+    HUMP_LISTS = auto()
+
+
+@dataclass(slots=True)
+class Changes:
+    """What the step in hand has done, besides changing the state."""
+
+    touched: set[Aspect] = field(default_factory=set)
+    notices: list[AlertRaised | AlertCleared] = field(default_factory=list)
+
+
+@dataclass(slots=True, frozen=True)
+class Booking:
+    train: str | None = None
+    destination: str | None = None
+    awaits_service: str | None = None
+    """Set in place of `train` when that has left and the service's next one is not yet scheduled."""
+
+
+@dataclass(slots=True)
+class Car:
+    id: str
+    type: str
+    empty: bool = False
+    length_m: float | None = None
+    weight_t: float | None = None
+    flags: tuple[str, ...] = ()
+    booking: Booking = Booking()
+    told: Booking = Booking()
+    """As the feed last gave it. A feed that repeats itself must not undo a swap."""
+    described_at: datetime = DAWN
+
+    place: Place = "missing"
+    track: str | None = None
+    train: str | None = None
+    """The inbound train, until the car is humped or taken off it."""
+    seen_at: datetime = DAWN
+    """Of the latest sighting. Older news does not move the car."""
+    arrived_at: datetime | None = None
+    humped_at: datetime | None = None
+
+
+@dataclass(slots=True)
+class TrackState:
+    spec: Track
+    cars: list[str] = field(default_factory=list)
+    closed: bool = False
+    switched_at: datetime = DAWN
+    reported_at: datetime = DAWN
+
+
+@dataclass(slots=True)
+class Inbound:
+    id: str
+    eta: datetime
+    """Once it has arrived, the time that it did."""
+    told_at: datetime = DAWN
+    listed_at: datetime = DAWN
+    arrived: bool = False
+    cars: list[str] = field(default_factory=list)
+    """In hump order."""
+    announced: str | None = None
+    """The consist as JSON, kept only while it names cars that are somewhere else."""
+
+
+@dataclass(slots=True)
+class Queued:
+    id: str
+    hump_at: datetime
+    train: str | None
+    cars: list[str] | None
+    """Those not yet humped. None: all of `train` that no other cut lists."""
+
+
+@dataclass(slots=True)
+class Departure:
+    spec: DepartureScheduled
+    told_at: datetime
+
+
+@dataclass(slots=True)
+class Order:
+    id: str
+    demand: dict[str, int]
+    told_at: datetime
+    pulled: dict[str, str] = field(default_factory=dict)
+    """Car to type, for the promised cars that have reached a repair track."""
+
+
+@dataclass(slots=True)
+class Request:
+    spec: CarsRequested
+    told_at: datetime
+
+
+@dataclass(slots=True)
+class Duty:
+    spec: Resource
+    on_duty: bool = True
+    told_at: datetime = DAWN
+
+
+@dataclass
+class Waiting:
+    event: str
+    """As JSON, which unlike a snapshot's models remembers the fields that were left out."""
+    origin: str
+    until: datetime
+
+    @cached_property
+    def parsed(self) -> AnyEvent:
+        return EVENT.validate_json(self.event)
+
+
+@dataclass(slots=True)
+class Feed:
+    """Where one source's `sequence` stands."""
+
+    last: int
+    last_at: datetime
+    gaps: list[tuple[int, int]] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Thread:
+    """The history of one decision key."""
+
+    revision: int
+    at: datetime
+    declined: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Yard:
+    id: str
+    seq: int = 0
+    clock: datetime = DAWN
+    rules: Rules = field(default_factory=Rules)
+    overrides: dict[str, Any] = field(default_factory=dict)
+    planning: Planning = field(default_factory=Planning)
+    """The daemon's `rules.planning` under the yard's own `overrides`."""
+
+    timezone: str = "UTC"
+    configured_at: datetime = DAWN
+    file_layout: str | None = None
+    """The digest of the last layout that came from a settings file."""
+    tracks: dict[str, TrackState] = field(default_factory=dict)
+    regions: dict[str, dict[str, int]] = field(default_factory=dict)
+    roster: dict[str, Duty] = field(default_factory=dict)
+    tasks: dict[str, datetime] = field(default_factory=dict)
+
+    cars: dict[str, Car] = field(default_factory=dict)
+    trains: dict[str, Inbound] = field(default_factory=dict)
+    queue: list[Queued] = field(default_factory=list)
+    queued_at: datetime = DAWN
+    departures: dict[str, Departure] = field(default_factory=dict)
+    past_departures: dict[str, DepartureScheduled] = field(default_factory=dict)
+    orders: dict[str, Order] = field(default_factory=dict)
+    requests: dict[str, Request] = field(default_factory=dict)
+
+    decisions_made: int = 0
+    plans: dict[str, AnyDecision] = field(default_factory=dict)
+    proposals: dict[str, AnyDecision] = field(default_factory=dict)
+    alerts: dict[str, AnyDecision] = field(default_factory=dict)
+    threads: dict[str, Thread] = field(default_factory=dict)
+
+    events_applied: int = 0
+    last_event: Cause | None = None
+    newest: datetime = DAWN
+    """The latest event time. Unlike the clock, ticks do not move it."""
+    seen: dict[int, int] = field(default_factory=dict)
+    """The duplicate filter: an event's digest to its time in epoch seconds, in the order received."""
+    waiting: dict[int, Waiting] = field(default_factory=dict)
+    feeds: dict[str, Feed] = field(default_factory=dict)
+    gone: dict[Kind, dict[str, datetime]] = field(default_factory=dict)
+    """When each departed car and each finished piece of work left, so that late news cannot bring it back."""
+    horizon: datetime = DAWN
+    """The yard has forgotten something this recent, and cannot judge an event from before it."""
+
+    changes: Annotated[Changes, Field(exclude=True)] = field(default_factory=Changes, compare=False)
+
+    def touch(self, *aspects: Aspect) -> None:
+        self.changes.touched.update(aspects)
+
+    def bury(self, kind: Kind, name: str, at: datetime) -> None:
+        self.gone.setdefault(kind, {})[name] = at
+
+    def gone_at(self, kind: Kind, name: str) -> datetime | None:
+        return self.gone[kind].get(name) if kind in self.gone else None
+
+    def gone_since(self, kind: Kind, name: str, at: datetime) -> bool:
+        """Whether news from `at` is about something that has left in the meantime."""
+        left = self.gone_at(kind, name)
+        return left is not None and at < left

@@ -1,0 +1,67 @@
+"""The yard as outsiders see it, apart from how it is stored."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from handlers.yard.cuts import cut_queue
+from handlers.yard.state import Car, Yard
+from schemas.views import CarView, CutView, DepartureView, OrderView, ResourceView, TrackView, TrainView, YardView
+
+
+def view_of(yard: Yard) -> YardView:
+    booked = Counter(car.booking.train for car in yard.cars.values())
+    timetable = sorted((departure.spec for departure in yard.departures.values()), key=lambda spec: spec.departs_at)
+    return YardView(
+        yard=yard.id,
+        clock=yard.clock,
+        timezone=yard.timezone,
+        events_applied=yard.events_applied,
+        events_waiting=len(yard.waiting),
+        tracks=[
+            TrackView(**dict(track.spec), closed=track.closed, cars=_cars(yard.cars[car] for car in track.cars))
+            for track in yard.tracks.values()
+        ],
+        bowl=_cars(car for car in yard.cars.values() if car.place == "bowl"),
+        missing=_cars(car for car in yard.cars.values() if car.place == "missing"),
+        en_route=[
+            TrainView(
+                train=train.id,
+                eta=train.eta,
+                cars=_cars(yard.cars[car] for car in train.cars if yard.cars[car].place == "en_route"),
+            )
+            for train in sorted(yard.trains.values(), key=lambda train: train.eta)
+            if not train.arrived
+        ],
+        cuts=[
+            CutView(cut=cut.id, hump_at=cut.hump_at, arrived=cut.due_at is None, cars=[car.id for car in cut.cars])
+            for cut in cut_queue(yard)
+        ],
+        departures=[DepartureView(**dict(spec), booked_cars=booked[spec.train]) for spec in timetable],
+        orders=[
+            OrderView(order=order.id, demand=order.demand, pulled=list(order.pulled)) for order in yard.orders.values()
+        ],
+        requests=[request.spec for request in yard.requests.values()],
+        resources=[ResourceView(**dict(duty.spec), on_duty=duty.on_duty) for duty in yard.roster.values()],
+        tasks_running=yard.tasks,
+        plans=list(yard.plans.values()),
+        proposals=list(yard.proposals.values()),
+        alerts=list(yard.alerts.values()),
+    )
+
+
+def _cars(cars: Iterable[Car]) -> list[CarView]:
+    return [
+        CarView(
+            id=car.id,
+            type=car.type,
+            empty=car.empty,
+            destination=car.booking.destination,
+            booked_on=car.booking.train,
+            length_m=car.length_m,
+            weight_t=car.weight_t,
+            flags=car.flags,
+            arrived_at=car.arrived_at,
+            humped_at=car.humped_at,
+        )
+        for car in cars
+    ]
