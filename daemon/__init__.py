@@ -1,0 +1,1 @@
+"""All of yardd's IO: the command line, buses, journal, workers, HTTP and metrics."""

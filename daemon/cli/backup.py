@@ -1,0 +1,26 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.cli.options import Config, Data, Kafka
+
+
+def backup(
+    folder: Annotated[Path, typer.Argument(help="A new folder. To restore, start the daemon with it as --data.")],
+    config: Config = None,
+    data: Data = None,
+    kafka: Kafka = None,
+) -> None:
+    """Copy the journal while the daemon runs."""
+    import asyncio
+
+    from daemon.config import load_settings
+    from daemon.history import back_up
+    from daemon.logs import configure_logs
+
+    settings = load_settings(config, {"data": data, "kafka.servers": kafka})
+    configure_logs(settings.log)
+    yards = asyncio.run(back_up(settings, folder))
+    print(f"yards backed up to {folder}: {yards}", file=sys.stderr)

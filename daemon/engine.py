@@ -1,0 +1,168 @@
+"""The one loop that drives an office: take, plan, commit, and only then acknowledge."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, NoReturn, Protocol
+
+import structlog
+
+from daemon.errors import Unavailable
+from daemon.metrics import Metrics
+from daemon.workers.pool import WorkerFailed, WorkerPool
+from handlers.office.office import Office
+from handlers.office.planners import planners_named
+from handlers.office.post import Batch, Delivery, Job, Receipt
+from schemas.decisions import AlertRaised
+from schemas.journal import Entry, Snapshot
+from schemas.messages import Rejection
+from schemas.settings import Settings
+
+log = structlog.get_logger()
+MAX_SUBMISSIONS = 256
+MAX_EVENTS_PER_COMMIT = 5_000
+LONGEST_RETRY_S = 300
+
+
+class Journal(Protocol):
+    async def commit(self, batch: Batch, bookmarks: list[Any]) -> None:
+        """Store all of it or none. A bookmark is whatever came with a submission, such as a Kafka offset."""
+
+    def snapshots_wanted(self) -> Iterable[str]: ...
+
+
+@dataclass(frozen=True)
+class Plant:
+    """What all engines of a daemon share."""
+
+    settings: Settings
+    workers: WorkerPool
+    metrics: Metrics
+
+
+@dataclass(frozen=True)
+class _Submission:
+    items: Sequence[Delivery | Rejection]
+    bookmark: Any
+    receipts: asyncio.Future[list[Receipt]]
+
+
+class Engine:
+    """An engine lives until a commit fails. Its memory is then ahead of the journal, so it is thrown away."""
+
+    def __init__(self, plant: Plant, journal: Journal, history: Iterable[tuple[Snapshot, list[Entry]]]) -> None:
+        self._plant, self._journal, settings = plant, journal, plant.settings
+        self.office = Office(settings.rules, planners_named(settings.planners), wall=settings.clock == "wall")
+        for snapshot, entries in history:
+            self.office.reopen(snapshot, entries)
+        self._inbox: list[_Submission] = []
+        self._in_hand: list[_Submission] = []
+        self._wake, self._stopped = asyncio.Event(), False
+        self._failures = Counter[tuple[str, str]]()
+
+    def configure(self, yards: Iterable[str]) -> None:
+        for yard in yards:
+            self.office.configure(yard, self._plant.settings.yards[yard], datetime.now(UTC))
+
+    def submit(self, items: Sequence[Delivery | Rejection], bookmark: Any = None) -> asyncio.Future[list[Receipt]]:
+        """The future is done when the items are durable."""
+        if self._stopped or len(self._inbox) >= MAX_SUBMISSIONS:
+            raise Unavailable("the daemon is stopping" if self._stopped else "the daemon is overloaded")
+        self._inbox.append(_Submission(items, bookmark, asyncio.get_running_loop().create_future()))
+        self._wake.set()
+        return self._inbox[-1].receipts
+
+    async def run(self) -> NoReturn:
+        cause = "the daemon is stopping"
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                if self._plant.settings.clock == "wall":
+                    tasks.create_task(self._tick())
+                while True:
+                    self._wake.clear()
+                    await self._turn(tasks)
+                    if not self._inbox:
+                        await self._wake.wait()
+        except* Unavailable as errors:
+            cause = str(errors.exceptions[0])
+            raise Unavailable(cause) from None
+        finally:
+            self._stopped = True
+            for submission in (*self._in_hand, *self._inbox):
+                if not submission.receipts.done():
+                    submission.receipts.set_exception(Unavailable(cause))
+                    submission.receipts.exception()  # Its sender may be gone, and asyncio would complain.
+
+    async def _turn(self, tasks: asyncio.TaskGroup) -> None:
+        self._in_hand, receipts, count = [], [], 0
+        while self._inbox and count < MAX_EVENTS_PER_COMMIT:
+            self._in_hand.append(submission := self._inbox.pop(0))
+            receipts.append([self.office.receive(item) for item in submission.items])
+            count += len(submission.items)
+        # Solving may start before the commit: what comes of it is journalled after these events.
+        for job in self.office.jobs():
+            tasks.create_task(self._solve(job))
+        batch = self.office.collect(self._journal.snapshots_wanted())
+        bookmarks = [submission.bookmark for submission in self._in_hand if submission.bookmark is not None]
+        if batch.entries or batch.snapshots or batch.messages or bookmarks:
+            with self._plant.metrics.committing.time():
+                await self._journal.commit(batch, bookmarks)
+        for submission, answers in zip(self._in_hand, receipts, strict=True):
+            if not submission.receipts.done():
+                submission.receipts.set_result(answers)
+        self._report(batch, Counter(receipt.outcome for answers in receipts for receipt in answers))
+
+    async def _tick(self) -> NoReturn:
+        while True:
+            await asyncio.sleep(self._plant.settings.tick_s)
+            self.office.tick(datetime.now(UTC))
+            self._wake.set()
+
+    async def _solve(self, job: Job) -> None:
+        metrics, began = self._plant.metrics, time.monotonic()
+        try:
+            plans = await self._plant.workers.solve(job)
+        except WorkerFailed as failure:
+            self.office.fail(job, str(failure))
+            statuses = None
+        else:
+            statuses = [plan.status for plan in plans.values()] if self.office.settle(job, plans) else None
+        self._wake.set()
+        metrics.solving.labels(job.planner).observe(time.monotonic() - began)
+        if statuses:
+            for status in statuses:
+                metrics.plans.labels(job.planner, status).inc()
+            del self._failures[job.yard, job.planner]
+        else:
+            metrics.plans.labels(job.planner, "failed").inc()
+            await self._retry_later(job)
+
+    async def _retry_later(self, job: Job) -> None:
+        self._failures[job.yard, job.planner] += 1
+        failures = self._failures[job.yard, job.planner]
+        await asyncio.sleep(min(2 ** min(failures, 10), LONGEST_RETRY_S))
+        if self._failures[job.yard, job.planner] == failures:
+            self.office.retry(job)
+            self._wake.set()
+
+    def _report(self, batch: Batch, outcomes: Counter[Any]) -> None:
+        metrics = self._plant.metrics
+        for outcome, count in outcomes.items():
+            metrics.events.labels(outcome).inc(count)
+        for yard, error in batch.errors:
+            log.error("fault contained", yard=yard, exc_info=error)
+        for message in batch.messages:
+            if isinstance(message, Rejection):
+                report_refusal(metrics, message)
+            else:
+                metrics.decisions.labels(message.subject, message.data.name).inc()
+                write = log.warning if isinstance(message.data, AlertRaised) else log.info
+                write(message.data.name, yard=message.subject, key=message.data.key, reason=message.data.reason)
+
+
+def report_refusal(metrics: Metrics, rejection: Rejection) -> None:
+    metrics.refusals.labels(rejection.data.code).inc()
+    log.warning("event.rejected", yard=rejection.subject, code=rejection.data.code, cause=str(rejection.data))

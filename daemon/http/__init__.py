@@ -1,0 +1,1 @@
+"""HTTP: intake, the state of each yard, metrics and probes."""

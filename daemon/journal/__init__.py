@@ -1,0 +1,1 @@
+"""The journal of one machine: a data folder with one SQLite file."""

@@ -1,0 +1,50 @@
+"""CloudEvents as Kafka records, in structured and in binary mode."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from daemon.hub import Outgoing
+from daemon.kafka.topics import Topics
+from handlers.office.post import Delivery
+from handlers.office.reading import as_json, read
+from schemas.messages import Rejection
+
+STRUCTURED = [("content-type", b"application/cloudevents+json; charset=UTF-8")]
+ORIGIN = "yardd-origin"
+
+
+def read_record(record: Any, now: datetime) -> Delivery | Rejection:
+    payload, origin = record.value or b"", f"kafka {record.topic}/{record.partition}@{record.offset}"
+    if record.headers:
+        headers = {name: value.decode(errors="replace") for name, value in record.headers if value is not None}
+        origin = headers.get(ORIGIN, origin)[:300]
+        if "ce_specversion" in headers and not headers.get("content-type", "").startswith("application/cloudevents"):
+            attributes = {name[3:]: value for name, value in headers.items() if name.startswith("ce_")}
+            payload = json.dumps(attributes).encode()[:-1] + b', "data": ' + (payload or b"null") + b"}"
+    return read(payload, origin, now)
+
+
+async def send_event(producer: Any, topics: Topics, delivery: Delivery) -> Any:
+    """Returns the future of the broker's acknowledgement, as `producer.send` does."""
+    event, headers = delivery.event, [*STRUCTURED, (ORIGIN, delivery.origin.encode(errors="replace"))]
+    partition = topics.home_of(event.subject)
+    return await producer.send(topics.events, as_json(event), event.subject.encode(), partition, headers=headers)
+
+
+async def send_message(producer: Any, topics: Topics, message: Outgoing) -> Any:
+    topic = topics.rejected if message.sequence is None else topics.decisions
+    return await producer.send(topic, message.payload, (message.yard or "").encode(), headers=STRUCTURED)
+
+
+def outgoing_of(record: Any) -> Outgoing | None:
+    """None for a record that yardd did not write."""
+    try:
+        message = json.loads(record.value)
+        sequence = int(message["sequence"]) if "sequence" in message else None
+        ours = (
+            message["source"].startswith("/yardd") and message["type"].removeprefix("yardd.").replace(".", "").isalnum()
+        )
+        return Outgoing(record.key.decode() or None, message["type"], sequence, record.value) if ours else None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return None

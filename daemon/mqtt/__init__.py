@@ -1,0 +1,1 @@
+"""MQTT 5 in and out, at QoS 1."""

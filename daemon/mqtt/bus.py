@@ -1,0 +1,110 @@
+"""The daemon's MQTT session: events in, acknowledged once durable, and the outbox out."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NoReturn
+
+import aiomqtt
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from daemon.errors import Unavailable
+from daemon.health import Health
+from daemon.hub import Hub
+from daemon.metrics import Metrics
+from daemon.mqtt.client import Client
+from daemon.mqtt.topics import topic_of, yard_in
+from handlers.office.reading import read
+from schemas.messages import MAX_MESSAGE_BYTES
+from schemas.settings import MqttSettings
+
+PART = "mqtt"
+IN_FLIGHT = 32
+MAX_PACKET_BYTES = 4 * MAX_MESSAGE_BYTES
+"""Above our own limit, so that a message which is too large is refused in the open. The broker drops larger ones."""
+MAX_UNACKNOWLEDGED_BYTES = 16 * MAX_MESSAGE_BYTES
+BYTES_PER_MESSAGE = 1_000
+
+
+class MqttBus:
+    def __init__(self, settings: MqttSettings, instance: str, hub: Hub, health: Health, metrics: Metrics) -> None:
+        self._settings, self._hub, self._health, self._metrics = settings, hub, health, metrics
+        self._client_id = settings.client_id or instance
+        self._status_topic = f"{settings.prefix}/status/{self._client_id}"
+        health.expect(PART)
+
+    async def run(self) -> NoReturn:
+        await self._health.keep_up(PART, self._session)
+
+    async def _session(self) -> None:
+        client = self._new_client()
+        try:
+            async with client:
+                (granted,) = await client.subscribe(f"{self._settings.prefix}/+/events", qos=1)
+                if isinstance(granted, ReasonCode) and granted.value != 1:
+                    raise Unavailable(f"the MQTT broker did not grant the subscription at QoS 1: {granted}")
+                await client.publish(self._status_topic, "online", retain=True)
+                self._health.up(PART)
+                try:
+                    await self._serve(client)
+                finally:
+                    # A clean disconnect discards the last will.
+                    with suppress(aiomqtt.MqttError):
+                        await client.publish(self._status_topic, "offline", retain=True, timeout=1)
+        finally:
+            client.abandon()
+
+    def _new_client(self) -> Client:
+        session = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+        session.SessionExpiryInterval = round(self._settings.session_days * 86_400)
+        session.ReceiveMaximum = IN_FLIGHT
+        session.MaximumPacketSize = MAX_PACKET_BYTES
+        return Client(
+            self._settings,
+            identifier=self._client_id,
+            clean_start=False,
+            properties=session,
+            will=aiomqtt.Will(self._status_topic, "offline", qos=1, retain=True),
+            queue_type=lambda maxsize: _Inbox(self._metrics),
+        )
+
+    async def _serve(self, client: Client) -> None:
+        prefix = self._settings.prefix
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(
+                self._hub.relay(lambda outbox: client.publish_all((topic_of(prefix, m), m.payload) for m in outbox))
+            )
+            async for first in client.messages:
+                await self._take(client, [first, *[await anext(client.messages) for _ in range(len(client.messages))]])
+
+    async def _take(self, client: Client, messages: list[aiomqtt.Message]) -> None:
+        now = datetime.now(UTC)
+        # An empty payload is a retained message being cleared.
+        items = [read(m.payload, f"mqtt {m.topic}"[:200], now, yard_in(m.topic.value)) for m in messages if m.payload]
+        while True:
+            try:
+                await self._hub.take(items)
+                break
+            except Unavailable:
+                await asyncio.sleep(0.1)
+        for message in messages:
+            client.acknowledge(message)
+
+
+class _Inbox(asyncio.Queue[aiomqtt.Message]):
+    """Unacknowledged QoS 1 messages are bounded by `IN_FLIGHT`. Nothing holds back QoS 0, so a flood of it is cut."""
+
+    def __init__(self, metrics: Metrics) -> None:
+        super().__init__()
+        self._metrics, self._bytes = metrics, 0
+
+    def put_nowait(self, item: aiomqtt.Message) -> None:
+        if self.empty():
+            self._bytes = 0
+        if item.qos == 0 and self._bytes > MAX_UNACKNOWLEDGED_BYTES:
+            self._metrics.dropped.inc()
+            return
+        self._bytes += len(item.payload) + BYTES_PER_MESSAGE
+        super().put_nowait(item)

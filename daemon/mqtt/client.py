@@ -1,0 +1,59 @@
+"""aiomqtt with the two things that it lacks: acknowledging by hand, and noticing a refused publish.
+
+Both reach into its private paho client. That is why its version is pinned, and why both have tests.
+"""
+
+import asyncio
+import socket
+from collections.abc import Iterable
+from typing import Any
+from urllib.parse import urlsplit
+
+import aiomqtt
+from paho.mqtt.reasoncodes import ReasonCode
+
+from daemon.config import secret, tls_context
+from daemon.errors import Unavailable
+from schemas.settings import MqttSettings
+
+
+class Client(aiomqtt.Client):
+    def __init__(self, settings: MqttSettings, **options: Any) -> None:
+        url = urlsplit(settings.url or "")
+        tls = url.scheme == "mqtts"
+        super().__init__(
+            url.hostname or "",
+            url.port or (8883 if tls else 1883),
+            username=settings.username,
+            password=secret(settings.password, settings.password_file),
+            tls_context=tls_context(settings) if tls else None,
+            protocol=aiomqtt.ProtocolVersion.V5,
+            timeout=settings.timeout_s,
+            keepalive=max(1, round(settings.timeout_s)),
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            **options,
+        )
+        self._refusal: ReasonCode | None = None
+        self._client.manual_ack_set(True)
+
+    def acknowledge(self, message: aiomqtt.Message) -> None:
+        self._client.ack(message.mid, message.qos)
+
+    async def publish_all(self, messages: Iterable[tuple[str, bytes]]) -> None:
+        """In order. Returns once the broker has taken every one."""
+        async with asyncio.TaskGroup() as sending:
+            for topic, payload in messages:
+                sending.create_task(self.publish(topic, payload, qos=1))
+        if self._refusal is not None:
+            raise Unavailable(f"the MQTT broker refused a message: {self._refusal}")
+
+    def abandon(self) -> None:
+        """aiomqtt leaves the socket open when a frozen broker never answers its CONNECT or DISCONNECT."""
+        self._client._sock_close()
+        if self._disconnected.done() and not self._disconnected.cancelled():
+            self._disconnected.exception()
+
+    def _on_publish(self, client: Any, userdata: Any, mid: int, reason_code: ReasonCode, properties: Any) -> None:
+        if reason_code.is_failure:
+            self._refusal = reason_code
+        super()._on_publish(client, userdata, mid, reason_code, properties)

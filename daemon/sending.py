@@ -1,0 +1,100 @@
+"""yardd as a client: delivering events to a bus or a daemon."""
+
+import asyncio
+import uuid
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+
+import aiomqtt
+from aiokafka.errors import KafkaError
+
+from daemon.errors import Unavailable
+from daemon.health import describe, root_cause
+from daemon.http.client import call, session
+from daemon.kafka.clients import Clients
+from daemon.kafka.records import send_event
+from daemon.kafka.topics import open_topics
+from daemon.mqtt.client import Client
+from daemon.mqtt.topics import events_topic
+from handlers.office.post import Delivery
+from handlers.office.reading import as_json, read
+from schemas.messages import Fault
+from schemas.settings import Settings
+
+Deliver = Callable[[list[Delivery]], Awaitable[list[str]]]
+"""Returns the refusals, where the other side tells them at once."""
+CHUNK_EVENTS, CHUNK_BYTES = 200, 2_000_000
+
+
+async def send_all(
+    settings: Settings, route: str, messages: Iterable[tuple[str, bytes]], on_refusal: Callable[[str], None]
+) -> tuple[int, int]:
+    """The numbers sent and refused."""
+    sent = refused = 0
+    try:
+        async with {"kafka": _to_kafka, "mqtt": _to_mqtt, "http": _to_http}[route](settings) as deliver:
+            for chunk in _chunks(messages):
+                items = [read(payload, origin, datetime.now(UTC)) for origin, payload in chunk]
+                causes = [str(item.data) for item in items if not isinstance(item, Delivery)]
+                if deliveries := [item for item in items if isinstance(item, Delivery)]:
+                    causes += await deliver(deliveries)
+                sent, refused = sent + len(items) - len(causes), refused + len(causes)
+                for cause in causes:
+                    on_refusal(cause)
+    except* (KafkaError, aiomqtt.MqttError, TimeoutError, Unavailable) as errors:
+        progress = f"; {sent} events were sent, and sending them again is safe" if sent else ""
+        raise Unavailable(f"{route}: {describe(root_cause(errors))}{progress}") from None
+    return sent, refused
+
+
+def _chunks(messages: Iterable[tuple[str, bytes]]) -> Iterator[list[tuple[str, bytes]]]:
+    chunk, size = [], 0
+    for message in messages:
+        chunk.append(message)
+        size += len(message[1])
+        if len(chunk) >= CHUNK_EVENTS or size >= CHUNK_BYTES:
+            yield chunk
+            chunk, size = [], 0
+    yield chunk
+
+
+@asynccontextmanager
+async def _to_kafka(settings: Settings) -> AsyncIterator[Deliver]:
+    clients = Clients(settings.kafka, "yardd-send")
+    async with clients.admin() as admin, clients.producer() as producer:
+        topics = await open_topics(clients, admin)
+
+        async def deliver(deliveries: list[Delivery]) -> list[str]:
+            async with clients.deadline():
+                await asyncio.gather(*[await send_event(producer, topics, delivery) for delivery in deliveries])
+            return []
+
+        yield deliver
+
+
+@asynccontextmanager
+async def _to_mqtt(settings: Settings) -> AsyncIterator[Deliver]:
+    async with Client(settings.mqtt, identifier=f"yardd-send-{uuid.uuid4().hex[:8]}") as client:
+
+        async def deliver(deliveries: list[Delivery]) -> list[str]:
+            events = (delivery.event for delivery in deliveries)
+            await client.publish_all((events_topic(settings.mqtt.prefix, e.subject), as_json(e)) for e in events)
+            return []
+
+        yield deliver
+
+
+@asynccontextmanager
+async def _to_http(settings: Settings) -> AsyncIterator[Deliver]:
+    async with session(settings.http) as http:
+
+        async def deliver(deliveries: list[Delivery]) -> list[str]:
+            reply = await call(http, "POST", "/api/events", b"\n".join(as_json(d.event) for d in deliveries))
+            return [
+                f"{delivery.origin}: {'; '.join(str(Fault(**fault)) for fault in result['faults'])}"
+                for delivery, result in zip(deliveries, reply["results"], strict=True)
+                if result["outcome"] == "refused"
+            ]
+
+        yield deliver

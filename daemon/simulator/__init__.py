@@ -1,0 +1,1 @@
+"""A synthetic yard, for the demo, the tests and the benchmarks."""

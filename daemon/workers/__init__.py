@@ -1,0 +1,1 @@
+"""Solver processes, so that no search delays intake, heartbeats or another planner."""
