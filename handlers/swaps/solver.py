@@ -8,18 +8,20 @@ from ortools.graph.python import linear_sum_assignment
 
 from handlers.stopwatch import Stopwatch
 from schemas.plans import Search
-from schemas.swaps import Change, SwapsPlan, SwapsProblem, WindowCar
+from schemas.swaps import Change, SwapsPlan, SwapsProblem
 
 METHODS = ("window",)
 
 
 def solve(problem: SwapsProblem, search: Search) -> SwapsPlan:
     watch, by_type = Stopwatch(search.time_limit_s), defaultdict(list)
-    for car in problem.cars:
-        by_type[car.type].append(car)
+    for index, car in enumerate(problem.cars):
+        by_type[car.type].append(index)
+    on_train = _dwell_seconds(problem)
     changes, before, after = [], 0.0, 0.0
-    for cars in by_type.values():
-        dwell = _dwell_seconds(problem, cars)
+    for indices in by_type.values():
+        cars = [problem.cars[index] for index in indices]
+        dwell = np.column_stack([on_train[car.booked_on][indices] for car in cars])
         # The extra second keeps a car on its booking when a free re-tag would gain nothing.
         retag = max(1, round(problem.retag_cost_minutes * 60)) * (1 - np.eye(len(cars), dtype=np.int64))
         taken = _assign(dwell.round().astype(np.int64) + retag)
@@ -42,18 +44,19 @@ def solve(problem: SwapsProblem, search: Search) -> SwapsPlan:
     )
 
 
-def _dwell_seconds(problem: SwapsProblem, cars: list[WindowCar]) -> NDArray[np.float64]:
-    """Of each car (row) on each car's booking (column)."""
-    ready = np.array([car.hump_at.timestamp() + problem.slack_minutes * 60 for car in cars])
-    since = np.array([(car.arrived_at or car.hump_at).timestamp() for car in cars])
-    leaves = {}
-    for booked in problem.departures:
-        service = sorted((d for d in problem.departures if d.service == booked.service), key=lambda d: d.departs_at)
-        times = np.array([d.departs_at.timestamp() for d in service if d.departs_at >= booked.departs_at])
-        headway = service[-1].headway_minutes * 60
+def _dwell_seconds(problem: SwapsProblem) -> dict[str, NDArray[np.float64]]:
+    """For each booked train, the dwell that each car would have on it."""
+    ready = np.array([car.hump_at.timestamp() + problem.slack_minutes * 60 for car in problem.cars])
+    since = np.array([(car.arrived_at or car.hump_at).timestamp() for car in problem.cars])
+    services, dwell = defaultdict(list), {}
+    for departure in sorted(problem.departures, key=lambda departure: departure.departs_at):
+        services[departure.service].append(departure)
+    for service in services.values():
+        times, headway = np.array([d.departs_at.timestamp() for d in service]), service[-1].headway_minutes * 60
         beyond = times[-1] + np.ceil((ready - times[-1]) / headway) * headway
-        leaves[booked.train] = np.where(ready > times[-1], beyond, times[np.searchsorted(times[:-1], ready)])
-    return np.column_stack([leaves[car.booked_on] - since for car in cars])
+        first_made = np.where(ready > times[-1], beyond, times[np.searchsorted(times[:-1], ready)])
+        dwell |= {d.train: np.maximum(time, first_made) - since for d, time in zip(service, times, strict=True)}
+    return dwell
 
 
 def _assign(cost: NDArray[np.int64]) -> list[int]:
