@@ -7,6 +7,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO, Any
 
 from schemas.messages import MAX_MESSAGE_BYTES
@@ -17,8 +18,14 @@ _GAP, _GAP_IN_ARRAY = re.compile(r"[\s\ufeff]*"), re.compile(r"[\s,]*")
 _SKIMMER = json.JSONDecoder(object_pairs_hook=lambda pairs: None, parse_int=lambda digits: None)
 
 
-def documents(stream: IO[bytes], max_line: int = MAX_MESSAGE_BYTES) -> Iterator[tuple[str, bytes]]:
+def documents(
+    stream: IO[bytes], max_line: int = MAX_MESSAGE_BYTES, most: int | None = None
+) -> Iterator[tuple[str, bytes]]:
     """Each document with its place, such as `line 7`. One that is broken or too long is passed on, to be refused."""
+    return islice(_documents(stream, max_line, most), most)
+
+
+def _documents(stream: IO[bytes], max_line: int, most: int | None) -> Iterator[tuple[str, bytes]]:
     buffered: Any = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
     encoding = json.detect_encoding(buffered.peek(4)[:4])
     errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
@@ -31,7 +38,7 @@ def documents(stream: IO[bytes], max_line: int = MAX_MESSAGE_BYTES) -> Iterator[
         return
     whole = "\n" * skipped + first + text.read(MAX_WHOLE_CHARS)
     try:
-        yield from _places(whole, list(_bounds(whole)))
+        yield from _places(whole, list(islice(_bounds(whole), most)))
     except (ValueError, RecursionError):
         if first.strip() == "{" or first.lstrip().startswith("["):
             yield f"line {skipped + 1}", _bytes(whole)

@@ -3,7 +3,6 @@
 import asyncio
 import io
 from datetime import UTC, datetime
-from itertools import islice
 from typing import Any
 
 from aiohttp import web
@@ -47,7 +46,7 @@ class Intake:
     async def _take(self, request: web.Request) -> web.Response:
         async with asyncio.timeout(READ_TIMEOUT_S):
             body = await request.read()
-        found = list(islice(documents(io.BytesIO(body)), MAX_EVENTS + 1))
+        found = list(documents(io.BytesIO(body), most=MAX_EVENTS + 1))
         if len(found) > MAX_EVENTS:
             return problem(413, f"the body has more than the limit of {MAX_EVENTS:,} events")
         if not found:

@@ -7,9 +7,12 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.conn import create_conn
+from aiokafka.errors import KafkaConnectionError, KafkaError
 
 from daemon.config import secret, tls_context
-from schemas.settings import KafkaSettings
+from daemon.errors import Unavailable
+from schemas.settings import KafkaSettings, split_address
 
 STOP_TIMEOUT_S = 2
 MAX_RECORD_BYTES = 8_000_000
@@ -68,10 +71,23 @@ class Clients:
         """A polite stop hangs while the broker is away, so each is followed by a ruder one that frees the rest."""
         try:
             async with self.deadline():
-                await start()
+                try:
+                    await start()
+                except KafkaConnectionError:
+                    await self._explain()
+                    raise
             yield
         finally:
             await asyncio.shield(asyncio.ensure_future(_stop(stops)))
+
+    async def _explain(self) -> None:
+        """aiokafka says only that it cannot bootstrap. One direct connection shows why."""
+        access = self._access()
+        address = access.pop("bootstrap_servers").split(",")[0]
+        try:
+            (await create_conn(*split_address(address), **access)).close()
+        except (OSError, KafkaError) as error:
+            raise Unavailable(f"cannot connect to Kafka at {address}: {error}") from None
 
     def _access(self) -> dict[str, Any]:
         settings = self.settings

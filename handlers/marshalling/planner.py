@@ -46,7 +46,7 @@ def decide(yard: Yard, answer: Answer[MarshallingProblem, MarshallingPlan]) -> l
 
 
 def confirm(yard: Yard, planned: MarshallingPlanned) -> None:
-    cars = cars_of_cut(yard, planned.cut)
+    cars = [car for car in cars_of_cut(yard, planned.cut) or () if car.place != "missing"]
     if not cars:
         raise BadPlan(f"cut {planned.cut} has been humped")
     waiting = {car.id for car in cars}

@@ -48,7 +48,7 @@ def _dwell_seconds(problem: SwapsProblem) -> dict[str, NDArray[np.float64]]:
     """For each booked train, the dwell that each car would have on it."""
     ready = np.array([car.hump_at.timestamp() + problem.slack_minutes * 60 for car in problem.cars])
     since = np.array([(car.arrived_at or car.hump_at).timestamp() for car in problem.cars])
-    services, dwell = defaultdict(list), {}
+    services, dwell = defaultdict(list), dict[str, NDArray[np.float64]]()
     for departure in sorted(problem.departures, key=lambda departure: departure.departs_at):
         services[departure.service].append(departure)
     for service in services.values():

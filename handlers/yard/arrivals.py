@@ -16,6 +16,7 @@ from handlers.yard.refusals import (
 )
 from handlers.yard.state import Aspect, Car, Inbound, Yard
 from schemas import stock
+from schemas.base import DAWN
 from schemas.events import TrainArrived, TrainCancelled, TrainExpected
 
 _CONSIST = TypeAdapter(list[stock.Car])
@@ -39,7 +40,7 @@ def train_arrived(yard: Yard, data: TrainArrived, at: datetime) -> None:
     track, train = require_track(yard, "data.track", data.track), yard.trains.get(data.train)
     if yard.gone_since("train", data.train, at) or (train and train.arrived and at < train.told_at):
         return
-    if data.cars is None and not (train and (train.cars or train.announced)):
+    if data.cars is None and not (train and (train.arrived or train.listed_at > DAWN)):
         if train is None and yard.gone_at("train", data.train) == at:
             return
         raise TooEarly("data.cars", "train", data.train, "has no cars: list them here or in train.expected")
@@ -56,11 +57,13 @@ def train_arrived(yard: Yard, data: TrainArrived, at: datetime) -> None:
         # A remembered consist is older than any correction made since, and must not undo it.
         told_at = at if data.cars is not None else train.listed_at
         cars = [admit(yard, car, told_at) for car in consist if _comes_with(yard, train, car.id, at, again)]
-        note_contradictions(yard, (car for car in cars if car.train != train.id), f"arrived with {train.id}")
+        note_contradictions(
+            yard, (car for car in cars if car.train != train.id and car.placed_at <= at), f"arrived with {train.id}"
+        )
         _couple(yard, train, cars, at)
     train.eta, train.told_at, train.announced = train.eta if again else at, at, None
     train.arrived = True
-    put(yard, [car for car in cars if at >= car.seen_at], track, at)
+    put(yard, [car for car in cars if at >= car.placed_at], track, at)
     if train.id in yard.trains and not train.cars:
         end_train(yard, train.id, at)
 
@@ -104,11 +107,13 @@ def _require_same_run(train: Inbound, cars: list[stock.Car] | None) -> None:
 
 
 def _comes_with(yard: Yard, train: Inbound, car: str, at: datetime, again: bool) -> bool:
-    if car in yard.cars and yard.cars[car].train == train.id:
+    known = yard.cars.get(car)
+    if known and known.train == train.id:
         return True
+    if known and known.track and not known.train and yard.tracks[known.track].spec.kind == "receiving":
+        return True  # A report of its track has overtaken the arrival.
     # An arrival told a second time does not fetch back the cars that have gone over the hump.
-    humped = again and car in yard.cars and yard.cars[car].humped_at is not None
-    return may_move(yard, car, at) and not humped
+    return may_move(yard, car, at) and not (again and known and known.humped_at)
 
 
 def _announce(yard: Yard, train: Inbound, consist: list[stock.Car], at: datetime) -> None:
@@ -120,7 +125,7 @@ def _announce(yard: Yard, train: Inbound, consist: list[stock.Car], at: datetime
             here.append(car)
         elif may_move(yard, told.id, at) and not (car and car.train and at < yard.trains[car.train].listed_at):
             coming.append(admit(yard, told, at))
-    note_contradictions(yard, (car for car in here if car.seen_at <= at), f"announced on {train.id}")
+    note_contradictions(yard, (car for car in here if car.placed_at <= at), f"announced on {train.id}")
     _couple(yard, train, coming, at)
     for car in coming:
         lift(yard, car, "en_route")
@@ -134,9 +139,6 @@ def _couple(yard: Yard, train: Inbound, cars: list[Car], at: datetime) -> None:
     for car in [yard.cars[car] for car in train.cars if car not in staying]:
         if car.place == "en_route":
             remove(yard, car, at)
-        elif at >= car.seen_at:
-            uncouple(yard, car, at)
-            lift(yard, car)
         else:
             uncouple(yard, car, at)
     for car in cars:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from handlers.yard.bookings import rolled
 from handlers.yard.refusals import require_known
-from handlers.yard.state import Aspect, Booking, Car, Yard
+from handlers.yard.state import Aspect, Booking, Car, TrackState, Yard
 from schemas import stock
 from schemas.events import CarCorrected
 
@@ -23,10 +23,13 @@ def admit(yard: Yard, told: stock.Car, at: datetime) -> Car:
     return car
 
 
-def may_move(yard: Yard, car: str, at: datetime) -> bool:
+def may_move(yard: Yard, car: str, at: datetime, to: TrackState | None = None) -> bool:
     """Whether a sighting at this time is the latest news of the car."""
     known = yard.cars.get(car)
-    return at >= known.seen_at if known else not yard.gone_since("car", car, at)
+    if known is None:
+        return not yard.gone_since("car", car, at)
+    # A late sighting beyond the hump is better than an assumption. One before the hump is just old.
+    return at >= (known.seen_at if to and to.spec.kind != "receiving" else known.placed_at)
 
 
 def describe(yard: Yard, car: Car, told: stock.CarDetails, at: datetime, *, insist: bool = False) -> None:

@@ -1,5 +1,6 @@
 """The cut queue as it stands: what the yard has queued, then the other trains, first come first served."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -20,12 +21,12 @@ def cut_queue(yard: Yard) -> list[Cut]:
     rules, listed = yard.planning.hump, _listed_cars(yard)
     queue = []
     for queued in yard.queue:
-        if cars := _cars_of(yard, queued, listed):
+        if cars := _present(_cars_of(yard, queued, listed)):
             due_at = _due_at(yard, cars)
             queue.append(Cut(queued.id, cars, max(queued.hump_at, due_at or yard.clock), due_at))
     free_at = max((cut.hump_at for cut in queue), default=yard.clock)
     for train in _unqueued_trains(yard):
-        if cars := [yard.cars[car] for car in train.cars if car not in listed]:
+        if cars := _present(yard.cars[car] for car in train.cars if car not in listed):
             due_at = _due_at(yard, cars)
             ready_at = (due_at or train.eta) + timedelta(minutes=rules.prepare_minutes)
             free_at = max(free_at, ready_at) + timedelta(seconds=rules.seconds_per_car * len(cars))
@@ -34,13 +35,17 @@ def cut_queue(yard: Yard) -> list[Cut]:
 
 
 def cars_of_cut(yard: Yard, cut: str) -> list[Car] | None:
-    """None if the yard knows no such cut."""
+    """Missing ones too. None if the yard knows no such cut."""
     queued = next((queued for queued in yard.queue if queued.id == cut), None)
     if queued is None:
         queued = Queued(cut, yard.clock, train=cut, cars=None)
     if queued.cars is None and queued.train not in yard.trains:
         return None
     return _cars_of(yard, queued, _listed_cars(yard))
+
+
+def _present(cars: Iterable[Car]) -> list[Car]:
+    return [car for car in cars if car.place != "missing"]
 
 
 def _listed_cars(yard: Yard) -> set[str]:

@@ -46,8 +46,9 @@ def train_departed(yard: Yard, data: TrainDeparted, at: datetime) -> None:
     else:
         return
     for car in leaving:
-        # A car seen here since then did not leave, and a car still en route is on its next visit.
-        if car.seen_at <= at and car.place != "en_route":
+        # A car seen here since then did not leave, and one announced since then is on its next visit.
+        announced_at = yard.trains[car.train].listed_at if car.train and car.place == "en_route" else at
+        if at >= max(car.seen_at, announced_at):
             send_away(yard, car, at)
     if data.train in yard.departures:
         close_departure(yard, data.train, at)

@@ -59,7 +59,7 @@ def _forget_overdue(yard: Yard, cutoff: datetime) -> None:
     departures = [name for name, due in yard.departures.items() if max(due.spec.departs_at, due.told_at) < cutoff]
     for name in departures:
         close_departure(yard, name, now)
-    missing = [car for car in yard.cars.values() if car.place == "missing" and car.seen_at < cutoff]
+    missing = [car for car in yard.cars.values() if car.place == "missing" and car.missed_at < cutoff]
     for car in missing:
         remove(yard, car, now)
     yard.tasks = {task: started for task, started in yard.tasks.items() if started >= cutoff}

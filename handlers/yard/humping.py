@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
+from handlers.yard.cars import may_move
 from handlers.yard.cuts import cars_of_cut
 from handlers.yard.places import end_cut, lift, put, uncouple, unqueue
-from handlers.yard.refusals import Refused, TooEarly, require_known, require_track
+from handlers.yard.refusals import TooEarly, require_car, require_known, require_track
 from handlers.yard.state import Aspect, Car, Queued, TrackState, Yard
 from schemas.decisions import plan_key
 from schemas.events import CarHumped, CutHumped, HumpQueued, QueuedCut
@@ -21,35 +22,42 @@ def hump_queued(yard: Yard, data: HumpQueued, at: datetime) -> None:
 
 
 def cut_humped(yard: Yard, data: CutHumped, at: datetime) -> None:
-    if yard.gone_since("cut", data.cut, at):
-        return
-    cars = cars_of_cut(yard, data.cut)
-    if cars is None:
-        require_known(yard, "data.cut", "cut", data.cut, ())
-        return
-    for car in cars:
-        if car.place == "en_route" and car.train:
-            raise TooEarly("data.cut", "train", car.train, "has not arrived")
-    if data.cut in yard.trains and not yard.trains[data.cut].arrived:
-        raise TooEarly("data.cut", "train", data.cut, "has not arrived")
-    tracks = _planned_tracks(yard, data.cut) | _reported_tracks(yard, data)
-    for car in cars:
-        if at >= car.seen_at:
-            _roll(yard, car, tracks.get(car.id), at)
-        else:
-            uncouple(yard, car, at)
-    end_cut(yard, data.cut, at)
+    reported = {car: require_track(yard, f"data.tracks.{car}", track) for car, track in data.tracks.items()}
+    for name in reported:
+        require_car(yard, f"data.tracks.{name}", name, at)
+    cars = _cars_to_hump(yard, data.cut, at)
+    tracks = _planned_tracks(yard, data.cut) | reported
+    # A car that the event names was seen, whichever cut it was thought to be in.
+    for name in dict.fromkeys([*(car.id for car in cars or ()), *reported]):
+        if car := yard.cars.get(name):
+            left_behind = car.place == "missing" and car.missed_at < at and name not in reported
+            if at >= car.seen_at and not left_behind:
+                seen_at = car.seen_at if car.train and name not in reported else at
+                _roll(yard, car, tracks.get(name), at)
+                car.seen_at = seen_at
+            elif cars and car in cars:
+                uncouple(yard, car, at)
+    if cars is not None:
+        end_cut(yard, data.cut, at)
 
 
 def car_humped(yard: Yard, data: CarHumped, at: datetime) -> None:
     track = require_track(yard, "data.track", data.track)
-    if data.car not in yard.cars:
-        if yard.gone_since("car", data.car, at):
-            return
-        raise TooEarly("data.car", "car", data.car)
-    car = yard.cars[data.car]
-    if at >= car.seen_at:
-        _roll(yard, car, track, at)
+    require_car(yard, "data.car", data.car, at)
+    if may_move(yard, data.car, at, track):
+        _roll(yard, yard.cars[data.car], track, at)
+
+
+def _cars_to_hump(yard: Yard, cut: str, at: datetime) -> list[Car] | None:
+    """None if the cut has already ended."""
+    cars = None if yard.gone_since("cut", cut, at) else cars_of_cut(yard, cut)
+    if cars is None:
+        require_known(yard, "data.cut", "cut", cut, ())
+        return None
+    for train in [cut, *(car.train for car in cars if car.place == "en_route")]:
+        if train in yard.trains and not yard.trains[train].arrived:
+            raise TooEarly("data.cut", "train", train, "has not arrived")
+    return cars
 
 
 def _roll(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:
@@ -75,10 +83,3 @@ def _planned_tracks(yard: Yard, cut: str) -> dict[str, TrackState]:
     plan = yard.plans.get(plan_key("marshalling", cut))
     moves = plan.data.moves if plan else []
     return {move.car: yard.tracks[move.track] for move in moves if move.track in yard.tracks}
-
-
-def _reported_tracks(yard: Yard, data: CutHumped) -> dict[str, TrackState]:
-    for car in data.tracks:
-        if car not in yard.cars:
-            raise Refused("unknown", f"data.tracks.{car}", f"car {car} is not known")
-    return {car: require_track(yard, f"data.tracks.{car}", track) for car, track in data.tracks.items()}

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
-from handlers.yard.alerts import raise_alert
+from handlers.yard.alerts import clear_alert, raise_alert
 from handlers.yard.state import Aspect, Car, Place, TrackState, Yard
 from handlers.yard.wording import listed
+from schemas.base import DAWN
 from schemas.decisions import plan_key
 
 
@@ -20,6 +21,7 @@ def lift(yard: Yard, car: Car, place: Place = "missing") -> None:
 
 
 def put(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool = False) -> None:
+    found = any(car.place == "missing" and car.missed_at > DAWN for car in cars)
     for car in cars:
         lift(yard, car, "track")
         car.track, car.seen_at, car.arrived_at = track.spec.id, at, car.arrived_at or at
@@ -28,6 +30,21 @@ def put(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head
     index = 0 if at_head else len(track.cars)
     track.cars[index:index] = [car.id for car in cars]
     _touch(yard, track)
+    if at < track.reported_at:
+        miss(yard, cars, track)
+    elif found and all(car.place != "missing" for car in yard.cars.values()):
+        clear_alert(yard, "cars_missing", "yard", "Every missing car has been found.")
+
+
+def miss(yard: Yard, cars: list[Car], track: TrackState) -> None:
+    """These cars were last seen on the track, and its report from after that lacks them."""
+    for car in cars:
+        lift(yard, car)
+        car.missed_at = track.reported_at
+    if cars:
+        reason = f"{listed(car.id for car in cars)}: last known on {track.spec.id}, but not in its report."
+        raise_alert(yard, "cars_missing", "yard", reason)
+        yard.touch(Aspect.CUTS)
 
 
 def uncouple(yard: Yard, car: Car, at: datetime) -> None:

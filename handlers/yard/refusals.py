@@ -1,6 +1,7 @@
 """The two ways in which a handler says no, and the checks that raise them."""
 
 from collections.abc import Collection, Iterable
+from datetime import datetime
 
 from handlers.yard.state import Kind, TrackState, Yard
 from schemas.messages import Fault, RefusalCode
@@ -23,6 +24,12 @@ def require_track(yard: Yard, field: str, track: str) -> TrackState:
     if track not in yard.tracks:
         raise TooEarly(field, "track", track, "is not in the layout")
     return yard.tracks[track]
+
+
+def require_car(yard: Yard, field: str, car: str, at: datetime) -> None:
+    """It is in the yard, or was at that time."""
+    if car not in yard.cars and not yard.gone_since("car", car, at):
+        raise TooEarly(field, "car", car)
 
 
 def require_known(yard: Yard, field: str, kind: Kind, name: str, present: Collection[str]) -> bool:

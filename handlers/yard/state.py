@@ -68,8 +68,15 @@ class Car:
     """The inbound train, until the car is humped or taken off it."""
     seen_at: datetime = DAWN
     """Of the latest sighting. Older news does not move the car."""
+    missed_at: datetime = DAWN
+    """Of the report that lacked it. That is no sighting: late news may still say where it went."""
     arrived_at: datetime | None = None
     humped_at: datetime | None = None
+
+    @property
+    def placed_at(self) -> datetime:
+        """Later than `seen_at` where its cut was humped and the car is only assumed to be where the plan says."""
+        return max(self.seen_at, self.humped_at or DAWN)
 
 
 @dataclass(slots=True)

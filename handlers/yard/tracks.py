@@ -2,43 +2,34 @@
 
 from datetime import datetime
 
-from handlers.yard.alerts import clear_alert, raise_alert
+from handlers.yard.alerts import clear_alert
 from handlers.yard.cars import admit, may_move
 from handlers.yard.orders import note_pulled
-from handlers.yard.places import lift, note_contradictions, put, uncouple
-from handlers.yard.refusals import TooEarly, require_room_for_cars, require_track
+from handlers.yard.places import miss, note_contradictions, put
+from handlers.yard.refusals import require_car, require_room_for_cars, require_track
 from handlers.yard.state import Aspect, Car, TrackState, Yard
-from handlers.yard.wording import listed
 from schemas.events import CarsMoved, TrackClosed, TrackOpened, TrackReported
 
 
 def track_reported(yard: Yard, data: TrackReported, at: datetime) -> None:
     track = require_track(yard, "data.track", data.track)
     require_room_for_cars(yard, (car.id for car in data.cars))
-    if at < track.reported_at:
-        return
-    track.reported_at = at
-    cars = [admit(yard, car, at) for car in data.cars if may_move(yard, car.id, at)]
+    if at >= track.reported_at:
+        track.reported_at = at
+        clear_alert(yard, "car_in_two_places", data.track, f"{data.track} has been reported.")
+    cars = [admit(yard, car, at) for car in data.cars if may_move(yard, car.id, at, track)]
     reported = {car.id for car in cars}
-    absent = [yard.cars[car] for car in track.cars if car not in reported and yard.cars[car].seen_at <= at]
-    clear_alert(yard, "car_in_two_places", data.track, f"{data.track} has been reported.")
+    absent = [yard.cars[car] for car in track.cars if car not in reported and yard.cars[car].placed_at <= at]
     note_contradictions(yard, (car for car in cars if car.track != data.track), f"reported on {data.track}")
-    for car in absent:
-        lift(yard, car)
-        uncouple(yard, car, at)
-        car.seen_at = at
+    miss(yard, absent, track)
     _stand(yard, cars, track, at, at_head=True)
-    if absent:
-        reason = f"{listed(car.id for car in absent)}: last known on {data.track}, but not in its report."
-        raise_alert(yard, "cars_missing", "yard", reason)
 
 
 def cars_moved(yard: Yard, data: CarsMoved, at: datetime) -> None:
     track = require_track(yard, "data.track", data.track)
     for index, car in enumerate(data.cars):
-        if car not in yard.cars and not yard.gone_since("car", car, at):
-            raise TooEarly(f"data.cars[{index}]", "car", car)
-    cars = [yard.cars[car] for car in data.cars if may_move(yard, car, at)]
+        require_car(yard, f"data.cars[{index}]", car, at)
+    cars = [yard.cars[car] for car in data.cars if may_move(yard, car, at, track)]
     _stand(yard, cars, track, at, at_head=data.end == "head")
 
 
@@ -50,14 +41,11 @@ def track_switched(yard: Yard, data: TrackClosed | TrackOpened, at: datetime) ->
 
 
 def _stand(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool) -> None:
-    found = any(car.place == "missing" for car in cars)
     put(yard, cars, track, at, at_head=at_head)
     if track.spec.kind == "repair":
         note_pulled(yard, cars)
     for train in {car.train for car in cars if car.train}:
         _follow_track_order(yard, train, track)
-    if found and all(car.place != "missing" for car in yard.cars.values()):
-        clear_alert(yard, "cars_missing", "yard", "Every missing car has been found.")
 
 
 def _follow_track_order(yard: Yard, train: str, track: TrackState) -> None:
