@@ -18,7 +18,7 @@ from daemon.kafka.topics import open_topics
 from daemon.mqtt.client import Client
 from daemon.mqtt.topics import events_topic
 from handlers.office.post import Delivery
-from handlers.office.reading import as_json, read
+from handlers.office.reading import read
 from schemas.messages import Fault
 from schemas.settings import Settings
 
@@ -78,8 +78,7 @@ async def _to_mqtt(settings: Settings) -> AsyncIterator[Deliver]:
     async with Client(settings.mqtt, identifier=f"yardd-send-{uuid.uuid4().hex[:8]}") as client:
 
         async def deliver(deliveries: list[Delivery]) -> list[str]:
-            events = (delivery.event for delivery in deliveries)
-            await client.publish_all((events_topic(settings.mqtt.prefix, e.subject), as_json(e)) for e in events)
+            await client.publish_all((events_topic(settings.mqtt.prefix, d.event.subject), d.text) for d in deliveries)
             return []
 
         yield deliver
@@ -90,7 +89,7 @@ async def _to_http(settings: Settings) -> AsyncIterator[Deliver]:
     async with session(settings.http) as http:
 
         async def deliver(deliveries: list[Delivery]) -> list[str]:
-            reply = await call(http, "POST", "/api/events", b"\n".join(as_json(d.event) for d in deliveries))
+            reply = await call(http, "POST", "/api/events", b"\n".join(d.text for d in deliveries))
             return [
                 f"{delivery.origin}: {'; '.join(str(Fault(**fault)) for fault in result['faults'])}"
                 for delivery, result in zip(deliveries, reply["results"], strict=True)

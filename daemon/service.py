@@ -1,6 +1,7 @@
 """Wiring: the one place where the daemon's parts are put together."""
 
 import asyncio
+import gc
 import signal
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -70,6 +71,9 @@ def run_until_signalled(main: Coroutine[Any, Any, None]) -> None:
             await task
         log.info("stopped")
 
+    # A batch is thousands of short-lived models. At the default threshold, collecting takes a fifth of intake's time.
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
     asyncio.run(guarded())
 
 

@@ -30,7 +30,7 @@ class Model(BaseModel):
 
 
 def _in_utc(moment: datetime) -> datetime:
-    if not DAWN <= moment < DUSK:
+    if not DAWN.year <= moment.year < DUSK.year:
         raise ValueError(f"must be a time from {DAWN.year} to {DUSK.year - 1}, such as 2026-03-02T14:30:00Z")
     return moment.astimezone(UTC)
 

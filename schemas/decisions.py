@@ -1,5 +1,6 @@
 """What yardd tells a yard: the `data` of each decision."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 from pydantic import Field
@@ -18,7 +19,9 @@ def alert_key(raised_by: str, code: str, about: str) -> str:
     return f"alert/{raised_by}/{code}/{about}"
 
 
-class Cause(Model):
+@dataclass(slots=True, unsafe_hash=True)
+class Cause:
+    # Not a model: one is made for every event, and a model takes five times as long.
     source: str
     id: str
 

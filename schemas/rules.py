@@ -67,7 +67,7 @@ class Limits(Model):
     """On the events clock: how far one event may move the yard's clock."""
     late_hours: float = Field(72, gt=0, le=100_000)
     """How long the ids of departed cars and finished work are kept, to recognise late news of them."""
-    duplicate_days: float = Field(14, gt=0, le=10_000)
+    duplicate_days: float = Field(7, gt=0, le=10_000)
     duplicate_events: int = Field(200_000, ge=1)
     """The duplicate filter of a yard keeps an event's id until one of these two limits is reached."""
 

@@ -9,7 +9,7 @@ from aiokafka import TopicPartition
 from daemon.errors import Unavailable
 from daemon.kafka.clients import Clients
 
-MAX_RECORDS = 2_000
+MAX_RECORDS = 5_000
 
 
 async def read_to_end(clients: Clients, consumer: Any, partition: TopicPartition, start: int) -> AsyncIterator[Any]:

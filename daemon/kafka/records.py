@@ -7,7 +7,7 @@ from typing import Any
 from daemon.hub import Outgoing
 from daemon.kafka.topics import Topics
 from handlers.office.post import Delivery
-from handlers.office.reading import as_json, read
+from handlers.office.reading import read
 from schemas.messages import Rejection
 
 STRUCTURED = [("content-type", b"application/cloudevents+json; charset=UTF-8")]
@@ -29,7 +29,7 @@ async def send_event(producer: Any, topics: Topics, delivery: Delivery) -> Any:
     """Returns the future of the broker's acknowledgement, as `producer.send` does."""
     event, headers = delivery.event, [*STRUCTURED, (ORIGIN, delivery.origin.encode(errors="replace"))]
     partition = topics.home_of(event.subject)
-    return await producer.send(topics.events, as_json(event), event.subject.encode(), partition, headers=headers)
+    return await producer.send(topics.events, delivery.text, event.subject.encode(), partition, headers=headers)
 
 
 async def send_message(producer: Any, topics: Topics, message: Outgoing) -> Any:

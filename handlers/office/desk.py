@@ -3,11 +3,13 @@
 import hashlib
 import uuid
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 from urllib.parse import quote
+
+from pydantic_core import to_json
 
 from handlers.office.ledger import Ledger
 from handlers.office.post import Batch
@@ -17,7 +19,7 @@ from handlers.yard.state import Yard
 from schemas.base import Model
 from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionData, alert_key
 from schemas.journal import EntryKind
-from schemas.messages import DECISION, type_of
+from schemas.messages import DECISION, AnyEvent, type_of
 from schemas.plans import Plan
 
 MAX_CAUSES = 10
@@ -44,21 +46,11 @@ class Desk:
     def yard(self) -> Yard:
         return self.ledger.yard
 
-    def write(
-        self, kind: EntryKind, step: Model | int | None, clock: datetime | None = None, causes: Iterable[Cause] = ()
-    ) -> None:
-        entry, changes = self.ledger.write(kind, step, clock or self.yard.clock)
-        if entry.seq == 1:
-            self.batch.snapshots.append(self.ledger.snapshot)
-        self.batch.entries.append(entry)
-        if kind == "event" and self.yard.last_event:
-            causes = [self.yard.last_event]
-        for agenda in self.agendas.values():
-            if not agenda.planner.reads.isdisjoint(changes.touched):
-                agenda.stale = True
-                agenda.causes.extend(causes)
-        for notice in changes.notices:
-            self.notify(notice, causes)
+    def write_event(self, event: AnyEvent, text: bytes, clock: datetime) -> None:
+        self._write("event", event, text, clock, (Cause(event.source, event.id),))
+
+    def write(self, kind: EntryKind, step: Model | int | None, clock: datetime | None = None) -> None:
+        self._write(kind, step, to_json(step), clock or self.yard.clock, ())
 
     def announce(self, data: DecisionData, causes: Iterable[Cause] = ()) -> None:
         yard, thread = self.yard, self.yard.threads.get(data.key)
@@ -79,7 +71,7 @@ class Desk:
                 "data": data,
             }
         )
-        self.write("decision", decision, causes=causes)
+        self._write("decision", decision, to_json(decision), yard.clock, causes)
         self.batch.messages.append(decision)
 
     def notify(self, notice: AlertRaised | AlertCleared, causes: Iterable[Cause] = ()) -> None:
@@ -105,3 +97,16 @@ class Desk:
                 AlertCleared(key=alert_key("daemon", "state_inconsistent", "yard"), reason="The state is whole.")
             )
         self.batch.snapshots.append(self.ledger.take_snapshot())
+
+    def _write(self, kind: EntryKind, step: object, body: bytes, clock: datetime, causes: Sequence[Cause]) -> None:
+        entry, changes = self.ledger.write(kind, step, body, clock)
+        if entry.seq == 1:
+            self.batch.snapshots.append(self.ledger.snapshot)
+        self.batch.entries.append(entry)
+        if changes.touched:
+            for agenda in self.agendas.values():
+                if not agenda.planner.reads.isdisjoint(changes.touched):
+                    agenda.stale = True
+                    agenda.causes.extend(causes)
+        for notice in changes.notices:
+            self.notify(notice, causes)

@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from handlers.yard import decisions
@@ -17,17 +18,20 @@ from schemas.messages import DECISION, EVENT, AnyEvent
 from schemas.rules import Rules
 
 SETTINGS_SOURCE = "/yardd/settings"
+HOUR = timedelta(hours=1)
+FORGET_HOURS = 6
 
 
-def digest_of(event: AnyEvent) -> int:
+@lru_cache(maxsize=1)  # Each event is looked up, and then at once remembered.
+def digest_of(source: str, event_id: str) -> int:
     """Two of 200,000 events share 64 bits about once in a billion filters."""
-    return int.from_bytes(hashlib.blake2b(f"{event.source}\n{event.id}".encode(), digest_size=8).digest())
+    return int.from_bytes(hashlib.blake2b(f"{source}\n{event_id}".encode(), digest_size=8).digest())
 
 
 def fold(yard: Yard, kind: EntryKind, step: Any, clock: datetime) -> None:
     _STEPS[kind][1](yard, step)
     if clock > yard.clock:
-        if clock.timestamp() // 60 != yard.clock.timestamp() // 60:
+        if clock.minute != yard.clock.minute or clock - yard.clock >= HOUR:
             yard.touch(Aspect.CLOCK)
         yard.clock = clock
     yard.seq += 1
@@ -39,16 +43,16 @@ def decode(kind: EntryKind, body: bytes) -> Any:
 
 def _event(yard: Yard, event: AnyEvent) -> None:
     apply(yard, event.data, event.time)
-    digest = digest_of(event)
-    if yard.waiting.pop(digest, None) is None:
-        _count_sequence(yard, event)
+    digest = digest_of(event.source, event.id)
+    if yard.waiting.pop(digest, None) is None and event.sequence is not None:
+        note_sequence(yard, event.source, event.sequence, event.time)
     yard.seen[digest] = int(event.time.timestamp())
     yard.events_applied += 1
-    yard.last_event = Cause(source=event.source, id=event.id)
+    yard.last_event = Cause(event.source, event.id)
     if event.source == SETTINGS_SOURCE:
         yard.file_layout = event.id.partition("-")[0]
     before, yard.newest = yard.newest, max(yard.newest, event.time)
-    if yard.newest.timestamp() // 3600 != before.timestamp() // 3600:
+    if yard.newest.date() != before.date() or yard.newest.hour // FORGET_HOURS != before.hour // FORGET_HOURS:
         forget(yard)
     elif len(yard.seen) > yard.rules.limits.duplicate_events:
         forget_seen(yard)
@@ -56,11 +60,8 @@ def _event(yard: Yard, event: AnyEvent) -> None:
 
 def _held(yard: Yard, held: Held) -> None:
     waiting = Waiting(held.event, held.origin, held.until)
-    yard.waiting[digest_of(waiting.parsed)] = waiting
-    _count_sequence(yard, waiting.parsed)
-
-
-def _count_sequence(yard: Yard, event: AnyEvent) -> None:
+    event = waiting.parsed
+    yard.waiting[digest_of(event.source, event.id)] = waiting
     if event.sequence is not None:
         note_sequence(yard, event.source, event.sequence, event.time)
 

@@ -7,7 +7,7 @@ from handlers.office.desk import Desk
 from handlers.office.fold import digest_of
 from handlers.office.planners import PLANNERS
 from handlers.office.post import Delivery, Receipt
-from handlers.office.reading import as_json, reject
+from handlers.office.reading import reject
 from handlers.yard.decisions import planner_of, proposal_for
 from handlers.yard.refusals import Refused, TooEarly
 from handlers.yard.state import Yard
@@ -22,7 +22,7 @@ MAX_WAITING_BYTES = 5_000_000
 
 
 def take(desk: Desk, delivery: Delivery, *, wall: bool) -> Receipt:
-    event, yard, digest = delivery.event, desk.yard, digest_of(delivery.event)
+    event, yard, digest = delivery.event, desk.yard, digest_of(delivery.event.source, delivery.event.id)
     if digest in yard.seen or digest in yard.waiting:
         return DUPLICATE
     # On the wall clock, a feed that runs a little fast does not take the yard's clock with it.
@@ -30,7 +30,7 @@ def take(desk: Desk, delivery: Delivery, *, wall: bool) -> Receipt:
     try:
         _require_timely(yard, event.time, delivery.received_at if wall else None)
         try:
-            _apply(desk, event, clock)
+            _apply(desk, event, delivery.text, clock)
         except TooEarly as early:
             _hold(desk, delivery, early, clock, delivery.received_at if wall else clock)
             receipt = WAITING
@@ -59,8 +59,8 @@ def refuse(desk: Desk, delivery: Delivery, refusal: Refused) -> Rejection:
 
 
 def rejection_of(delivery: Delivery, refusal: Refused) -> Rejection:
-    event, origin, now = delivery
-    return reject(refusal.code, [refusal.fault], as_json(event), origin, now, event.subject)
+    event, text, origin, now = delivery
+    return reject(refusal.code, [refusal.fault], text, origin, now, event.subject)
 
 
 def _require_timely(yard: Yard, time: datetime, wall_time: datetime | None) -> None:
@@ -79,12 +79,12 @@ def _require_timely(yard: Yard, time: datetime, wall_time: datetime | None) -> N
         raise Refused("future", "time", f"{cause}; see limits.leap_days")
 
 
-def _apply(desk: Desk, event: AnyEvent, clock: datetime) -> None:
+def _apply(desk: Desk, event: AnyEvent, text: bytes, clock: datetime) -> None:
     try:
         if isinstance(event.data, DecisionAccepted):
             proposal = proposal_for(desk.yard, event.data).data
             PLANNERS[planner_of(proposal.key)].confirm(desk.yard, proposal)
-        desk.write("event", event, clock)
+        desk.write_event(event, text, clock)
     except Refused:
         raise
     except BadPlan as flaw:
@@ -97,7 +97,7 @@ def _apply(desk: Desk, event: AnyEvent, clock: datetime) -> None:
 
 
 def _hold(desk: Desk, delivery: Delivery, early: TooEarly, clock: datetime, since: datetime) -> None:
-    yard, limits, text = desk.yard, desk.yard.rules.limits, as_json(delivery.event).decode()
+    yard, limits, text = desk.yard, desk.yard.rules.limits, delivery.text.decode()
     held_bytes = len(text) + sum(len(waiting.event) for waiting in yard.waiting.values())
     if len(yard.waiting) >= limits.waiting_events or held_bytes > MAX_WAITING_BYTES:
         raise Refused(early.code, early.fault.field, f"{early.fault.cause}, and too many events are waiting already")
@@ -117,12 +117,12 @@ def _oldest_first(yard: Yard) -> list[int]:
 
 def _try_again(desk: Desk, digest: int, now: datetime, *, last_try: bool = False) -> bool:
     waiting = desk.yard.waiting[digest]
-    event = waiting.parsed
+    event, text = waiting.parsed, waiting.event.encode()
     try:
-        _apply(desk, event, desk.yard.clock)
+        _apply(desk, event, text, desk.yard.clock)
     except Refused as refusal:
         if last_try or not isinstance(refusal, TooEarly):
             desk.write("dropped", digest)
-            refuse(desk, Delivery(event, waiting.origin, now), refusal)
+            refuse(desk, Delivery(event, text, waiting.origin, now), refusal)
         return False
     return True

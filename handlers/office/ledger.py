@@ -3,15 +3,12 @@
 import zlib
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
 
 from pydantic import TypeAdapter
 
 from handlers.office.fold import decode, fold
-from handlers.office.reading import as_json
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Changes, Yard
-from schemas.base import Model
 from schemas.journal import Entry, EntryKind, Snapshot, UnreadableJournal
 
 _YARD = TypeAdapter(Yard)
@@ -40,8 +37,8 @@ class Ledger:
         """Waiting until the tail weighs about as much as the state makes snapshots a fixed share of the work."""
         return self._tail_bytes > max(MIN_TAIL_BYTES, 4 * len(self._snapshot.body))
 
-    def write(self, kind: EntryKind, step: Model | int | None, clock: datetime) -> tuple[Entry, Changes]:
-        body = _encode(kind, step)
+    def write(self, kind: EntryKind, step: object, body: bytes, clock: datetime) -> tuple[Entry, Changes]:
+        """`body` is `step` as JSON."""
         self.yard.changes = changes = Changes()
         try:
             fold(self.yard, kind, step, clock)
@@ -75,14 +72,6 @@ class Ledger:
             else:
                 yard.changes = Changes()
                 return yard
-
-
-def _encode(kind: EntryKind, step: Any) -> bytes:
-    if kind == "event":
-        return as_json(step)
-    if isinstance(step, Model):
-        return step.model_dump_json().encode()
-    return b"null" if step is None else str(step).encode()
 
 
 def _snapshot_of(yard: Yard) -> Snapshot:

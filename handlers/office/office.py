@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
+from pydantic_core import to_json
+
 from handlers.office import intake, replanning
 from handlers.office.desk import Agenda, Desk
 from handlers.office.fold import SETTINGS_SOURCE
 from handlers.office.ledger import Ledger
 from handlers.office.post import Batch, Delivery, Job, Receipt
+from handlers.office.reading import read
 from handlers.planner import Planner
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Yard
@@ -18,7 +21,7 @@ from schemas.base import DUSK
 from schemas.decisions import AlertRaised
 from schemas.events import YardConfigured
 from schemas.journal import Entry, Snapshot
-from schemas.messages import EVENT, Rejection, type_of
+from schemas.messages import Rejection, type_of
 from schemas.plans import Plan
 from schemas.rules import Rules
 
@@ -71,8 +74,9 @@ class Office:
             return intake.DUPLICATE
         # At the time of the latest event, so that a restart moves no clock.
         envelope = {"specversion": "1.0", "id": f"{digest}-{known.seq}", "source": SETTINGS_SOURCE, "subject": yard}
-        event = EVENT.validate_python(envelope | {"type": type_of(layout.name), "time": known.newest, "data": layout})
-        return self.receive(Delivery(event, "the settings file", now))
+        data = layout.model_dump(exclude_unset=True)
+        event = to_json(envelope | {"type": type_of(layout.name), "time": known.newest, "data": data})
+        return self.receive(read(event, "the settings file", now))
 
     def tick(self, now: datetime) -> None:
         for name, desk in self._desks.items():

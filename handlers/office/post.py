@@ -14,6 +14,8 @@ Outcome = Literal["applied", "duplicate", "waiting", "queued", "refused"]
 
 class Delivery(NamedTuple):
     event: AnyEvent
+    text: bytes
+    """The event as it came, on one line. This is what the journal keeps."""
     origin: str
     received_at: datetime
 

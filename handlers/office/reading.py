@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from handlers.office.post import Delivery
 from schemas.base import Model, Name
 from schemas.faults import faults_of
-from schemas.messages import EVENT, MAX_MESSAGE_BYTES, AnyEvent, EventRejected, Fault, RefusalCode, Rejection, type_of
+from schemas.messages import EVENT, MAX_MESSAGE_BYTES, EventRejected, Fault, RefusalCode, Rejection, type_of
 
 MAX_ECHO_BYTES = 700_000
 """Of a refused message, as encoded in its rejection, which must itself fit through a broker."""
@@ -39,12 +39,8 @@ def read(payload: bytes, origin: str, now: datetime, topic_yard: str | None = No
     if topic_yard is not None and topic_yard != event.subject:
         fault = Fault(field="subject", cause=f"names yard {event.subject}, but the topic is of {topic_yard[:100]!r}")
         return reject("wrong_yard", [fault], payload, origin, now, _as_yard(topic_yard))
-    return Delivery(event, origin, now)
-
-
-def as_json(event: AnyEvent) -> bytes:
-    """A field that was left out stays out: it means "as before", which its default does not."""
-    return event.__pydantic_serializer__.to_json(event, exclude_unset=True)
+    # In valid JSON a line break is only ever white space.
+    return Delivery(event, text.replace(b"\n", b" "), origin, now)
 
 
 def reject(

@@ -21,14 +21,14 @@ def lift(yard: Yard, car: Car, place: Place = "missing") -> None:
 
 
 def put(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool = False) -> None:
-    found = any(car.place == "missing" and car.missed_at > DAWN for car in cars)
-    for car in cars:
+    found = False
+    for car in reversed(cars) if at_head else cars:
+        found |= car.place == "missing" and car.missed_at > DAWN
         lift(yard, car, "track")
         car.track, car.seen_at, car.arrived_at = track.spec.id, at, car.arrived_at or at
-        if track.spec.kind != "receiving":
+        track.cars.insert(0 if at_head else len(track.cars), car.id)
+        if car.train and track.spec.kind != "receiving":
             uncouple(yard, car, at)
-    index = 0 if at_head else len(track.cars)
-    track.cars[index:index] = [car.id for car in cars]
     _touch(yard, track)
     if at < track.reported_at:
         miss(yard, cars, track)
