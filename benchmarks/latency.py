@@ -12,7 +12,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from benchmarks.stand import Stand, big_yards
 from tests.support.events import Source, car, tracks
 
-DAYS, PAUSE_S = 6, 0.08
+DAYS, PAUSE_S = 4, 0.08
 TIMED = ("yardd.swaps.planned.v1", "yardd.marshalling.planned.v1")
 
 

@@ -40,7 +40,7 @@ class Clients:
             enable_idempotence=True,
             transactional_id=transactional_id,
             transaction_timeout_ms=round(2000 * self.settings.timeout_s),
-            compression_type="lz4",
+            compression_type="snappy",  # aiokafka runs lz4 at its slowest level.
             max_request_size=MAX_RECORD_BYTES,
             max_batch_size=256_000,
             retry_backoff_ms=20,
