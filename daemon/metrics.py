@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from daemon.health import Health
@@ -14,6 +14,7 @@ from handlers.yard.state import Place, Yard
 from schemas.messages import RefusalCode
 
 SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+DWELL_HOURS = (6, 9, 12, 18, 24, 30, 36, 48, 72, 120, float("inf"))
 
 
 class Metrics:
@@ -67,3 +68,27 @@ class _Readings(Collector):
             for code, count in Tally(alert.data.code for alert in yard.alerts.values()).items():
                 alerts.add_metric([name, code], count)
         yield from (up, clock, cars, orders, waiting, alerts)
+        yield from self._tallies()
+
+    def _tallies(self) -> Iterator[Metric]:
+        """These come from the yard's state, so they carry on across restarts and takeovers."""
+        connections = CounterMetricFamily(
+            "yardd_connections", "Booked trains made or missed.", labels=["yard", "outcome"]
+        )
+        retags = CounterMetricFamily("yardd_retags", "Cars given another booking by a swap.", labels=["yard"])
+        saved = GaugeMetricFamily("yardd_dwell_saved_seconds", "Realised, against unswapped bookings.", labels=["yard"])
+        dwell = HistogramMetricFamily("yardd_dwell_seconds", "From a car's arrival to its departure.", labels=["yard"])
+        for name, tally in ((name, yard.tally) for name, yard in self._yards().items()):
+            connections.add_metric([name, "made"], tally.connections_made)
+            connections.add_metric([name, "missed"], tally.connections_missed)
+            retags.add_metric([name], tally.retags)
+            saved.add_metric([name], tally.saved_s)
+            buckets = [
+                (
+                    str(3600.0 * most).replace("inf", "+Inf"),
+                    sum(cars for hours, cars in tally.dwell_counts.items() if hours <= most),
+                )
+                for most in DWELL_HOURS
+            ]
+            dwell.add_metric([name], buckets, tally.dwell_s)
+        yield from (connections, retags, saved, dwell)

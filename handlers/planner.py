@@ -11,6 +11,8 @@ from schemas.plans import Plan, Search
 
 P = TypeVar("P", bound=Model)
 S = TypeVar("S", bound=Plan)
+WHOLE = ""
+"""What a problem is about when its answer settles all of a planner's plans and alerts."""
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,19 @@ class DecisionData(Model):
 class Planned(DecisionData):
     instructions: ClassVar[set[str]]
     """The fields that tell the yard what to do. A plan is published again only when one of them changes."""
+    advice: ClassVar[bool] = False
     needs_approval: bool = False
     """True if it takes effect only after `decision.accepted`."""
+
+
+class Rescue(Model):
+    """A place on a train that one car might not reach in time, and that another now takes."""
+
+    train: str
+    car: str
+    taken_by: str
+    risk: float
+    """That `car` would have missed the train."""
 
 
 class SwapsPlanned(Planned):
@@ -50,6 +61,20 @@ class SwapsPlanned(Planned):
     instructions: ClassVar[set[str]] = {"changes"}
     cut: str
     changes: list[Change]
+    rescues: list[Rescue]
+    hours_saved: float
+    """Expected, over all cars."""
+
+
+class HumpOrderProposed(Planned):
+    """Advice for the front of the queue. It takes effect only through a new `hump.queued`."""
+
+    name = "hump_order.proposed"
+    instructions: ClassVar[set[str]] = {"order"}
+    advice = True
+    order: list[str]
+    hump_times: dict[str, Moment]
+    connections_saved: int
     hours_saved: float
 
 
@@ -135,6 +160,7 @@ class AlertCleared(DecisionData):
 
 DECISIONS: tuple[type[DecisionData], ...] = (
     SwapsPlanned,
+    HumpOrderProposed,
     RetrievalPlanned,
     MarshallingPlanned,
     AllocationPlanned,

@@ -1,10 +1,10 @@
 """The settings that shape a yard's state and plans. They are journalled, so a journal is complete in itself."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from schemas.base import Model, Price
+from schemas.base import MAX_ITEMS, Model, Name, Price, require_distinct
 
 Minutes = Annotated[float, Field(ge=0, le=14 * 24 * 60)]
 Headway = Annotated[int, Field(ge=30, le=14 * 24 * 60)]
@@ -22,11 +22,35 @@ class HumpRules(Model):
 
 
 class SwapRules(Model):
-    lookahead_hours: float = Field(6, ge=0, le=72)
+    method: Literal["window", "next-cut"] = "window"
+    lookahead_hours: float = Field(24, ge=0, le=72)
     """Trains due within this time join the window."""
     retag_cost_minutes: Minutes = 30
     """The dwell that re-tagging one car must save to be worth it."""
-    time_limit_s: TimeLimit = 5
+    type_groups: list[list[Name]] = Field([], max_length=MAX_ITEMS)
+    """Each a list of car types that may stand in for each other."""
+    eta_error: float = Field(0.2, ge=0, le=1)
+    """An ETA's standard error as a share of how far ahead it looks, until the yard's own trains have shown better."""
+    hump_error: float = Field(0.05, ge=0, le=1)
+    """The same for a hump time, apart from its train's ETA."""
+    warn_minutes: Minutes = 120
+    """How long before its cut-off a car that will miss its train is alerted."""
+    time_limit_s: TimeLimit = 2
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct("type", (kind for group in self.type_groups for kind in group))
+        return self
+
+
+class HumpOrderRules(Model):
+    cuts: int = Field(8, ge=2, le=12)
+    """How many of the next cuts may change places."""
+    margin_minutes: Minutes = 15
+    """A connection counts as saved, and a delayed cut as safe, only with this much to spare."""
+    move_cost_hours: float = Field(12, ge=0, le=100_000)
+    """The dwell that each cut out of its place must save."""
+    time_limit_s: TimeLimit = 2
 
 
 class RetrievalRules(Model):
@@ -48,6 +72,7 @@ class Planning(Model):
     """Whether a plan takes effect when it is published, or when it is accepted."""
     hump: HumpRules = HumpRules()
     swaps: SwapRules = SwapRules()
+    hump_order: HumpOrderRules = HumpOrderRules()
     retrieval: RetrievalRules = RetrievalRules()
     marshalling: MarshallingRules = MarshallingRules()
 

@@ -2,7 +2,7 @@
 
 from ipaddress import ip_address
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
@@ -11,7 +11,7 @@ from schemas.base import Model, Name
 from schemas.events import YardConfigured
 from schemas.rules import Limits, Planning, Rules
 
-PlannerName = Literal["swaps", "retrieval", "marshalling"]
+PlannerName = Literal["swaps", "hump_order", "retrieval", "marshalling"]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
 TopicName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,200}$")]
 
@@ -119,7 +119,7 @@ class Settings(Planning):
     data: Path = Path("yardd-data")
     clock: Literal["wall", "events"] = "wall"
     tick_s: Seconds = 60
-    planners: tuple[PlannerName, ...] = ("swaps", "retrieval", "marshalling")
+    planners: tuple[PlannerName, ...] = get_args(PlannerName)
     http: HttpSettings = HttpSettings()
     mqtt: MqttSettings = MqttSettings()
     kafka: KafkaSettings = KafkaSettings()

@@ -4,9 +4,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import Model, Moment, Name, require_distinct
+from schemas.base import Measure, Model, Moment, Name, require_distinct
 from schemas.plans import Plan
 from schemas.rules import Headway, Minutes
+
+MAX_SPREAD_MINUTES = 1440
 
 
 class WindowCar(Model):
@@ -14,7 +16,11 @@ class WindowCar(Model):
     type: Name
     """Cars swap within a type."""
     hump_at: Moment
+    spread_minutes: float = Field(0, ge=0, le=MAX_SPREAD_MINUTES)
+    """The standard error of `hump_at`. The error is taken to be logistic."""
     booked_on: Name
+    length_m: Measure | None = None
+    weight_t: Measure | None = None
     destination: Name | None = None
     arrived_at: Moment | None = None
     """Dwell counts from here, or else from `hump_at`."""
@@ -26,6 +32,9 @@ class WindowDeparture(Model):
     departs_at: Moment
     headway_minutes: Headway = 1440
     """After the last listed train of a service, one more leaves this often."""
+    spare_length_m: float | None = Field(None, ge=0, le=1_000_000)
+    """How much longer swaps may make the train. Absent: no limit."""
+    spare_weight_t: float | None = Field(None, ge=0, le=1_000_000)
 
 
 class SwapsProblem(Model):
@@ -53,7 +62,7 @@ class Change(Model):
 
 
 class SwapsPlan(Plan):
-    """Its cost is in hours: the dwell of all cars, plus the price of the re-tags."""
+    """Its cost is in hours: the expected dwell of all cars, plus the price of the re-tags."""
 
     changes: list[Change] = Field(default_factory=list)
     dwell_hours_before: float = 0

@@ -12,7 +12,7 @@ MAX_PROBLEM_BYTES = 64_000_000
 
 
 def plan(
-    kind: Literal["swaps", "retrieval", "marshalling"],
+    kind: Literal["swaps", "hump_order", "retrieval", "marshalling"],
     file: Annotated[Path, typer.Argument(help="A JSON problem, or JSON Lines of them; - for standard input.")],
     time_limit: Annotated[float, typer.Option(metavar="S", min=0.001, max=3600, help="For each problem.")] = 60,
     method: Annotated[str | None, typer.Option(metavar="M", help="Another method than the best.")] = None,
@@ -27,7 +27,7 @@ def plan(
     from schemas.plans import Search
 
     solver, checker = (import_module(f"handlers.{kind}.{part}") for part in ("solver", "checker"))
-    model = getattr(import_module(f"schemas.{kind}"), f"{kind.title()}Problem")
+    model = getattr(import_module(f"schemas.{kind}"), f"{kind.title().replace('_', '')}Problem")
     if method is not None and method not in solver.METHODS:
         raise BadInput(f"--method: {kind} has {', '.join(solver.METHODS)}, not {method}")
     search, problems = Search(time_limit_s=time_limit, method=method, seed=seed), []

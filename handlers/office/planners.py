@@ -3,12 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
+from handlers.hump_order.planner import HUMP_ORDER
 from handlers.marshalling.planner import MARSHALLING
 from handlers.planner import Planner
 from handlers.retrieval.planner import RETRIEVAL
 from handlers.swaps.planner import SWAPS
 
-PLANNERS: dict[str, Planner[Any, Any]] = {planner.name: planner for planner in (RETRIEVAL, SWAPS, MARSHALLING)}
+PLANNERS: dict[str, Planner[Any, Any]] = {
+    planner.name: planner for planner in (RETRIEVAL, SWAPS, MARSHALLING, HUMP_ORDER)
+}
 
 
 def planners_named(names: Collection[str]) -> list[Planner[Any, Any]]:

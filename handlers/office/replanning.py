@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from handlers.checking import BadPlan
 from handlers.office.desk import Agenda, Desk
 from handlers.office.post import Job
-from handlers.planner import Answer
+from handlers.planner import WHOLE, Answer
 from handlers.yard.decisions import gist, offered, planner_of
 from schemas.base import Model
 from schemas.decisions import (
@@ -16,7 +16,6 @@ from schemas.decisions import (
     DecisionWithdrawn,
     Planned,
     alert_key,
-    plan_key,
 )
 from schemas.plans import Plan
 
@@ -42,7 +41,7 @@ def settle(desk: Desk, agenda: Agenda, job: Job, plans: Mapping[str, Plan]) -> N
     for about, problem in job.problems.items():
         agenda.planner.check(problem, plans[about])
         if plans[about].status == "unknown":
-            raise BadPlan(f"no plan for {about} within {job.search.time_limit_s:g} s")
+            raise BadPlan(f"no plan within {job.search.time_limit_s:g} s")
         agenda.solved[about] = (problem, plans[about])
     _conclude(desk, agenda, agenda.planner.pose(desk.yard) if agenda.stale or posed is None else posed)
 
@@ -59,7 +58,7 @@ def _conclude(desk: Desk, agenda: Agenda, posed: Mapping[str, Model | None]) -> 
         agenda.causes.clear()
     agenda.solved = {about: solved for about, solved in agenda.solved.items() if about in posed}
     for about in _standing(desk, name):
-        if about not in posed:
+        if about not in posed and WHOLE not in posed:
             _bring_about(desk, agenda, about, [], causes)
     for about, problem in posed.items():
         if problem is not None and about in agenda.solved:
@@ -83,12 +82,12 @@ def _standing(desk: Desk, planner: str) -> list[str]:
 def _bring_about(desk: Desk, agenda: Agenda, about: str, wanted: list[DecisionData], causes: list[Cause]) -> None:
     """Publish the difference between what stands and what is wanted."""
     name, keys = agenda.planner.name, {data.key for data in wanted}
-    if plan_key(name, about) not in keys and offered(desk.yard, plan_key(name, about)):
-        reason = f"The {name} plan for {about} no longer applies."
-        desk.announce(DecisionWithdrawn(key=plan_key(name, about), reason=reason), causes)
+    for key in dict.fromkeys([*desk.yard.plans, *desk.yard.proposals]):
+        if planner_of(key) == name and about in (key.partition("/")[2], WHOLE) and key not in keys:
+            desk.announce(DecisionWithdrawn(key=key, reason=f"The plan {key} no longer applies."), causes)
     for key, alert in list(desk.yard.alerts.items()):
-        if (alert.data.raised_by, alert.data.about) == (name, about) and key not in keys:
-            desk.notify(AlertCleared(key=key, reason=f"It no longer holds for {about}."), causes)
+        if alert.data.raised_by == name and about in (alert.data.about, WHOLE) and key not in keys:
+            desk.notify(AlertCleared(key=key, reason=f"It no longer holds for {alert.data.about}."), causes)
     for data in wanted:
         if isinstance(data, AlertRaised):
             desk.notify(data, causes)
@@ -106,7 +105,8 @@ def _offer(desk: Desk, agenda: Agenda, plan: Planned, causes: list[Cause]) -> No
             reason = "The plan no longer fits the yard, and the one to replace it was rejected."
             desk.announce(DecisionWithdrawn(key=plan.key, reason=reason), causes)
     elif _holds(desk, agenda, plan):
-        desk.announce(plan.model_copy(update={"needs_approval": yard.planning.approval == "manual"}), causes)
+        needs_approval = yard.planning.approval == "manual" and not plan.advice
+        desk.announce(plan.model_copy(update={"needs_approval": needs_approval}), causes)
     elif not agenda.stale:
         # Nothing has changed that could explain it, so no new solve is coming to put it right.
         agenda.planner.confirm(yard, plan)

@@ -1,102 +1,67 @@
-"""The sliding window over the cut queue, and the swaps in it that concern the next cut."""
+"""Of the best swaps in the window, those that concern the next cut."""
 
-from datetime import timedelta
+from contextlib import suppress
 
 from handlers.checking import BadPlan, require
-from handlers.planner import Answer, Planner
-from handlers.swaps.checker import check, dwell_hours
-from handlers.yard.cuts import cut_queue
-from handlers.yard.orders import promises
-from handlers.yard.state import Aspect, Car, Yard
-from handlers.yard.wording import listed
+from handlers.planner import WHOLE, Answer, Planner
+from handlers.swaps.checker import check, hours_saved
+from handlers.swaps.misses import misses
+from handlers.swaps.reasons import reason_for, rescues_of
+from handlers.swaps.window import window_of
+from handlers.yard.cuts import Cut, cut_queue
+from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, SwapsPlanned, plan_key
 from schemas.plans import Search
-from schemas.swaps import Change, SwapsPlan, SwapsProblem, WindowCar, WindowDeparture
+from schemas.swaps import Change, SwapsPlan, SwapsProblem
 
 
 def pose(yard: Yard) -> dict[str, SwapsProblem]:
-    queue, promised = cut_queue(yard), promises(yard)
-    horizon = yard.clock + timedelta(hours=yard.planning.swaps.lookahead_hours)
-    cars = [
-        WindowCar(
-            id=car.id,
-            type=car.type,
-            hump_at=cut.hump_at,
-            booked_on=car.booking.train,
-            destination=car.booking.destination,
-        )
-        for cut in queue
-        if cut.due_at is None or cut.due_at <= horizon
-        for car in cut.cars
-        if _interchangeable(yard, car) and car.id not in promised
-    ]
-    if len(cars) < 2:
-        return {}
-    services = {yard.departures[car.booked_on].spec.service for car in cars}
-    departures = [
-        WindowDeparture(
-            train=spec.train,
-            service=spec.service,
-            departs_at=spec.departs_at,
-            headway_minutes=spec.headway_minutes or yard.planning.hump.headway_minutes,
-        )
-        for spec in (departure.spec for departure in yard.departures.values())
-        if spec.service in services
-    ]
-    window = SwapsProblem(
-        cars=cars,
-        departures=departures,
-        slack_minutes=yard.planning.hump.slack_minutes,
-        retag_cost_minutes=yard.planning.swaps.retag_cost_minutes,
-    )
-    return {queue[0].id: window}
+    return {WHOLE: window_of(yard)} if yard.departures and (yard.trains or yard.queue) else {}
 
 
 def decide(yard: Yard, answer: Answer[SwapsProblem, SwapsPlan]) -> list[DecisionData] | None:
     """Swaps among later cuts wait: their hump times may still change."""
-    next_cut = {car.id for car in cut_queue(yard)[0].cars}
-    changes = _cycles_through(next_cut, answer.plan.changes)
-    if not changes:
-        return []
-    try:
-        hours = _hours_saved(answer.problem, changes)
-    except BadPlan:
-        return None
-    moves = listed(f"{change.car} on {change.train}" for change in changes)
-    return [
-        SwapsPlanned(
-            key=plan_key("swaps", answer.about),
-            reason=f"Book {moves} before cut {answer.about} is humped. It saves {hours:.0f} h of dwell.",
-            cut=answer.about,
-            changes=changes,
-            hours_saved=round(hours, 1),
-        )
-    ]
+    queue, changes = cut_queue(yard), answer.plan.changes
+    due = _cycles_through(queue[0], changes) if queue else []
+    if not due:
+        return [*misses(yard, queue, changes)] if answer.fresh else None
+    # A cycle may keep a train within its limits only together with later ones, which then go with it.
+    for step in (due, changes):
+        with suppress(BadPlan):
+            return [_planned(yard, answer.problem, queue[0], step), *misses(yard, queue, changes)]
+    return None
 
 
 def confirm(yard: Yard, planned: SwapsPlanned) -> None:
-    window = pose(yard).get(planned.cut)
-    if window is None:
-        raise BadPlan(f"cut {planned.cut} is no longer next, or its cars are no longer free to swap")
-    require(_hours_saved(window, planned.changes) > 0, "the swap no longer saves time")
+    _require_gain(yard, hours_saved(window_of(yard), planned.changes))
 
 
-def _interchangeable(yard: Yard, car: Car) -> bool:
-    tied = {"private", "hazmat", "held", "bad_order"}.intersection(car.flags)
-    return car.empty and not tied and car.humped_at is None and car.booking.train in yard.departures
+def _planned(yard: Yard, window: SwapsProblem, cut: Cut, changes: list[Change]) -> SwapsPlanned:
+    hours = hours_saved(window, changes)
+    _require_gain(yard, hours)
+    rescues = rescues_of(window, changes)
+    return SwapsPlanned(
+        key=plan_key("swaps", cut.id),
+        reason=reason_for(yard, changes, rescues, hours),
+        cut=cut.id,
+        changes=changes,
+        rescues=rescues,
+        hours_saved=round(hours, 1),
+    )
 
 
-def _cycles_through(cars: set[str], changes: list[Change]) -> list[Change]:
+def _require_gain(yard: Yard, hours: float) -> None:
+    # The paper's rule also makes swaps that only move dwell from one car to another.
+    require(hours > (-0.001 if yard.planning.swaps.method == "next-cut" else 0), "the swap no longer saves time")
+
+
+def _cycles_through(cut: Cut, changes: list[Change]) -> list[Change]:
     by_car, chosen = {change.car: change for change in changes}, []
-    for car in [car for car in by_car if car in cars]:
+    for car in (car.id for car in cut.cars):
         while car in by_car:
             chosen.append(by_car.pop(car))
             car = chosen[-1].takes_booking_of
     return chosen
-
-
-def _hours_saved(window: SwapsProblem, changes: list[Change]) -> float:
-    return dwell_hours(window, []) - dwell_hours(window, changes)
 
 
 SWAPS = Planner(
@@ -104,7 +69,7 @@ SWAPS = Planner(
     reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.PROMISES}),
     pose=pose,
     solver="handlers.swaps.solver:solve",
-    search=lambda yard: Search(time_limit_s=yard.planning.swaps.time_limit_s),
+    search=lambda yard: Search(time_limit_s=yard.planning.swaps.time_limit_s, method=yard.planning.swaps.method),
     check=check,
     decide=decide,
     confirm=confirm,

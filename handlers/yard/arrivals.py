@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import TypeAdapter
 
 from handlers.yard.cars import admit, may_move
+from handlers.yard.forecasts import learn_from_arrival, note_forecast
 from handlers.yard.places import end_train, lift, note_contradictions, put, remove, uncouple
 from handlers.yard.refusals import (
     Refused,
@@ -31,6 +32,7 @@ def train_expected(yard: Yard, data: TrainExpected, at: datetime) -> None:
     train = _open_train(yard, data, data.eta)
     if at >= train.told_at:
         train.eta, train.told_at = data.eta, at
+        note_forecast(train)
     if data.cars is not None and at >= train.listed_at:
         _announce(yard, train, data.cars, at)
     return None
@@ -63,6 +65,7 @@ def train_arrived(yard: Yard, data: TrainArrived, at: datetime) -> None:
         _couple(yard, train, cars, at)
     train.eta, train.told_at, train.announced = train.eta if again else at, at, None
     train.arrived = True
+    learn_from_arrival(yard, train)
     put(yard, [car for car in cars if at >= car.placed_at], track, at)
     if train.id in yard.trains and not train.cars:
         end_train(yard, train.id, at)

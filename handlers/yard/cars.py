@@ -1,8 +1,9 @@
 """What is known of a car, apart from where it is."""
 
+from dataclasses import replace
 from datetime import datetime
 
-from handlers.yard.bookings import rolled
+from handlers.yard.bookings import rebook, rolled
 from handlers.yard.refusals import require_known
 from handlers.yard.state import Aspect, Booking, Car, TrackState, Yard
 from schemas import stock
@@ -46,14 +47,15 @@ def describe(yard: Yard, car: Car, told: stock.CarDetails, at: datetime, *, insi
     # A routine list that repeats the old booking has not heard of a swap or a roll; a correction means it.
     if given & {"booked_on", "destination"} and (insist or booking != car.told):
         car.told = booking
-        car.booking = rolled(
-            yard,
-            Booking(
-                booking.train if "booked_on" in given else car.booking.train,
-                booking.destination if "destination" in given else car.booking.destination,
-                None if "booked_on" in given else car.booking.awaits_service,
-            ),
-        )
+        _book(yard, car, booking, given)
     yard.touch(Aspect.BOOKINGS)
     if car.track is not None and yard.tracks[car.track].spec.kind == "storage":
         yard.touch(Aspect.STORAGE)
+
+
+def _book(yard: Yard, car: Car, told: Booking, given: set[str]) -> None:
+    booking = replace(car.booking, destination=told.destination) if "destination" in given else car.booking
+    # A feed that only confirms a swap or a roll starts no new booking.
+    if "booked_on" in given and told.train != booking.train:
+        booking, car.unswapped = rolled(yard, Booking(told.train, booking.destination)), None
+    rebook(yard, car, booking)

@@ -15,6 +15,8 @@ class Cut:
     hump_at: datetime
     due_at: datetime | None
     """When the last of its cars will be here; None if they are."""
+    train: Inbound | None
+    started: bool
 
 
 def cut_queue(yard: Yard) -> list[Cut]:
@@ -22,16 +24,27 @@ def cut_queue(yard: Yard) -> list[Cut]:
     queue = []
     for queued in yard.queue:
         if cars := _present(_cars_of(yard, queued, listed)):
-            due_at = _due_at(yard, cars)
-            queue.append(Cut(queued.id, cars, max(queued.hump_at, due_at or yard.clock), due_at))
+            due_at, train = _due_at(yard, cars), train_of(yard, queued.train, queued.cars)
+            # The yard's time was given for the ETA of that moment, and moves with it.
+            slip = (due_at or train.eta) - queued.eta if train and queued.eta else timedelta()
+            started = queued.started or bool(train and train.started and queued.cars is None)
+            hump_at = max(queued.hump_at + slip, due_at or yard.clock)
+            queue.append(Cut(queued.id, cars, hump_at, due_at, train, started))
     free_at = max((cut.hump_at for cut in queue), default=yard.clock)
     for train in _unqueued_trains(yard):
         if cars := _present(yard.cars[car] for car in train.cars if car not in listed):
             due_at = _due_at(yard, cars)
-            ready_at = (due_at or train.eta) + timedelta(minutes=rules.prepare_minutes)
+            ready_at = (due_at or train.eta) + timedelta(minutes=0 if train.started else rules.prepare_minutes)
             free_at = max(free_at, ready_at) + timedelta(seconds=rules.seconds_per_car * len(cars))
-            queue.append(Cut(train.id, cars, free_at, due_at))
+            queue.append(Cut(train.id, cars, free_at, due_at, train, train.started))
     return queue
+
+
+def train_of(yard: Yard, train: str | None, cars: list[str] | None) -> Inbound | None:
+    """The train that a cut names, or else that of its first car."""
+    if train is None and cars and cars[0] in yard.cars:
+        train = yard.cars[cars[0]].train
+    return yard.trains.get(train or "")
 
 
 def cars_of_cut(yard: Yard, cut: str) -> list[Car] | None:
@@ -67,4 +80,4 @@ def _due_at(yard: Yard, cars: list[Car]) -> datetime | None:
 def _unqueued_trains(yard: Yard) -> list[Inbound]:
     taken = {queued.id for queued in yard.queue} | {queued.train for queued in yard.queue if queued.cars is None}
     trains = (train for train in yard.trains.values() if train.id not in taken)
-    return sorted(trains, key=lambda train: (not train.arrived, train.eta))
+    return sorted(trains, key=lambda train: (not train.started, not train.arrived, train.eta))

@@ -5,12 +5,18 @@ from datetime import datetime
 
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Aspect, Thread, Yard
+from handlers.yard.tally import note_retags
 from schemas.decisions import AlertCleared, AlertRaised, Planned, SwapsPlanned
 from schemas.events import DecisionAccepted, DecisionAnswer, DecisionRejected
 from schemas.messages import AnyDecision
 
 MAX_DECLINED = 50
-_TOUCHES = {"swaps": Aspect.BOOKINGS, "retrieval": Aspect.PROMISES, "marshalling": Aspect.HUMP_LISTS}
+_TOUCHES = {
+    "swaps": Aspect.BOOKINGS,
+    "hump_order": Aspect.ADVICE,
+    "retrieval": Aspect.PROMISES,
+    "marshalling": Aspect.HUMP_LISTS,
+}
 
 
 def record(yard: Yard, decision: AnyDecision) -> None:
@@ -76,7 +82,9 @@ def _answered(yard: Yard, answer: DecisionAnswer) -> AnyDecision:
 
 def _take_effect(yard: Yard, decision: AnyDecision) -> None:
     if isinstance(decision.data, SwapsPlanned):
-        taken = {change.car: yard.cars[change.takes_booking_of].booking for change in decision.data.changes}
+        changes = decision.data.changes
+        note_retags(yard, [yard.cars[change.car] for change in changes])
+        taken = {change.car: yard.cars[change.takes_booking_of].booking for change in changes}
         for car, booking in taken.items():
             yard.cars[car].booking = booking
     else:

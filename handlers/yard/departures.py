@@ -1,12 +1,14 @@
 """The timetable, and trains leaving."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache, partial
 
-from handlers.yard.bookings import rolled
+from handlers.yard.bookings import rebook, rolled
 from handlers.yard.places import send_away
 from handlers.yard.refusals import require_known, require_room
-from handlers.yard.state import Aspect, Booking, Car, Departure, Yard
+from handlers.yard.state import Aspect, Car, Departure, Yard
+from handlers.yard.tally import note_departure
 from schemas.events import DepartureCancelled, DepartureScheduled, TrainDeparted
 
 
@@ -22,7 +24,7 @@ def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> N
     yard.departures[data.train] = Departure(data, at)
     for car in yard.cars.values():
         if car.booking.awaits_service == data.service:
-            car.booking = Booking(data.train, car.booking.destination)
+            car.booking = replace(car.booking, train=data.train, awaits_service=None)
     yard.touch(Aspect.TIMETABLE)
 
 
@@ -49,6 +51,7 @@ def train_departed(yard: Yard, data: TrainDeparted, at: datetime) -> None:
         # A car seen here since then did not leave, and one announced since then is on its next visit.
         announced_at = yard.trains[car.train].listed_at if car.train and car.place == "en_route" else at
         if at >= max(car.seen_at, announced_at):
+            note_departure(yard, car, data.train, at)
             send_away(yard, car, at)
     if data.train in yard.departures:
         close_departure(yard, data.train, at)
@@ -61,7 +64,7 @@ def close_departure(yard: Yard, train: str, at: datetime) -> None:
     roll = cache(partial(rolled, yard))
     for car in yard.cars.values():
         if car.booking.train == train:
-            car.booking = roll(car.booking)
+            rebook(yard, car, roll(car.booking))
     yard.touch(Aspect.TIMETABLE)
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from handlers.yard.cars import may_move
-from handlers.yard.cuts import cars_of_cut
+from handlers.yard.cuts import cars_of_cut, train_of
 from handlers.yard.places import end_cut, lift, put, uncouple, unqueue
 from handlers.yard.refusals import TooEarly, require_car, require_known, require_track
 from handlers.yard.state import Aspect, Car, Queued, TrackState, Yard
@@ -15,7 +15,11 @@ def hump_queued(yard: Yard, data: HumpQueued, at: datetime) -> None:
     """A cut may name a train or cars not yet heard of. It takes its place in the queue when they are."""
     if at < yard.queued_at:
         return
-    cuts = (Queued(cut.cut, cut.hump_at, cut.train, _still_to_hump(yard, cut, at)) for cut in data.cuts)
+    started = {cut.id for cut in yard.queue if cut.started}
+    cuts = (
+        Queued(cut.cut, cut.hump_at, cut.train, _still_to_hump(yard, cut, at), _eta(yard, cut, at), cut.cut in started)
+        for cut in data.cuts
+    )
     yard.queue = [cut for cut in cuts if cut.cars != [] and not yard.gone_since("cut", cut.id, at)]
     yard.queued_at = at
     yard.touch(Aspect.CUTS)
@@ -45,7 +49,20 @@ def car_humped(yard: Yard, data: CarHumped, at: datetime) -> None:
     track = require_track(yard, "data.track", data.track)
     require_car(yard, "data.car", data.car, at)
     if may_move(yard, data.car, at, track):
+        _note_started(yard, yard.cars[data.car])
         _roll(yard, yard.cars[data.car], track, at)
+
+
+def _note_started(yard: Yard, car: Car) -> None:
+    if listing := [cut for cut in yard.queue if cut.cars and car.id in cut.cars]:
+        listing[0].started = True
+    elif car.train:
+        yard.trains[car.train].started = True
+
+
+def _eta(yard: Yard, cut: QueuedCut, at: datetime) -> datetime | None:
+    train = train_of(yard, cut.train, cut.cars)
+    return max(train.eta, at) if train and not train.arrived else None
 
 
 def _cars_to_hump(yard: Yard, cut: str, at: datetime) -> list[Car] | None:

@@ -31,6 +31,7 @@ class Aspect(IntEnum):
     ORDERS = auto()
     PROMISES = auto()
     HUMP_LISTS = auto()
+    ADVICE = auto()
 
 
 @dataclass(slots=True)
@@ -47,6 +48,10 @@ class Booking:
     destination: str | None = None
     awaits_service: str | None = None
     """Set in place of `train` when that has left and the service's next one is not yet scheduled."""
+    missed: bool = False
+    """Whether it has rolled from an earlier train."""
+    due_at: datetime | None = None
+    """Of its train when it was first swapped. It goes with the booking, so that swaps keep the sum of these."""
 
 
 @dataclass(slots=True)
@@ -61,6 +66,8 @@ class Car:
     told: Booking = Booking()
     """As the feed last gave it. A feed that repeats itself must not undo a swap."""
     described_at: datetime = DAWN
+    unswapped: DepartureScheduled | None = None
+    """The train that it was booked on before its first swap."""
 
     place: Place = "missing"
     track: str | None = None
@@ -96,8 +103,12 @@ class Inbound:
     told_at: datetime = DAWN
     listed_at: datetime = DAWN
     arrived: bool = False
+    started: bool = False
+    """Whether some of its cars have gone over the hump."""
     cars: list[str] = field(default_factory=list)
     """In hump order."""
+    forecasts: list[tuple[datetime, datetime]] = field(default_factory=list)
+    """When each recent ETA was told, and what it was."""
     announced: str | None = None
     """The consist as JSON, kept only while it names cars that are somewhere else."""
 
@@ -109,6 +120,9 @@ class Queued:
     train: str | None
     cars: list[str] | None
     """Those not yet humped. None: all of `train` that no other cut lists."""
+    eta: datetime | None = None
+    """Of its train when `hump_at` was given, if that was still en route."""
+    started: bool = False
 
 
 @dataclass(slots=True)
@@ -170,6 +184,22 @@ class Thread:
 
 
 @dataclass(slots=True)
+class Tally:
+    """What has really happened since the journal began."""
+
+    connections_made: int = 0
+    connections_missed: int = 0
+    retags: int = 0
+    saved_s: float = 0
+    dwell_s: float = 0
+    dwell_counts: dict[int, int] = field(default_factory=dict)
+    """Departed cars by their dwell, rounded up to whole hours."""
+    eta_squares: float = 0
+    eta_weight: float = 0
+    """A fading sum of the squared relative errors of ETAs, and of their number."""
+
+
+@dataclass(slots=True)
 class Yard:
     id: str
     seq: int = 0
@@ -196,6 +226,8 @@ class Yard:
     past_departures: dict[str, DepartureScheduled] = field(default_factory=dict)
     orders: dict[str, Order] = field(default_factory=dict)
     requests: dict[str, Request] = field(default_factory=dict)
+
+    tally: Tally = field(default_factory=Tally)
 
     decisions_made: int = 0
     plans: dict[str, AnyDecision] = field(default_factory=dict)

@@ -1,14 +1,15 @@
+from contextlib import suppress
 from itertools import permutations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from handlers.checking import BadPlan
-from handlers.swaps.checker import check
-from handlers.swaps.solver import solve
+from handlers.swaps.checker import check, hours_saved
+from handlers.swaps.solver import METHODS, solve
 from schemas.plans import Search
-from schemas.swaps import SwapsProblem
+from schemas.swaps import Change, SwapsProblem
 from tests.support.events import at
 
 TABLE_3 = SwapsProblem(
@@ -45,32 +46,109 @@ def test_the_checker_catches_a_forged_plan(forge, complaint):
         check(TABLE_3, plan.model_copy(update=forge(plan)))
 
 
-@given(
-    st.lists(st.tuples(st.sampled_from("ab"), st.integers(0, 40), st.integers(0, 2)), max_size=6),
-    st.lists(st.tuples(st.integers(0, 40), st.sampled_from([24, 48, 72])), min_size=3, max_size=3),
+CARS = st.lists(
+    st.fixed_dictionaries(
+        {
+            "type": st.sampled_from("aab"),
+            "hump_at": st.integers(0, 30).map(lambda hour: at(60 * hour)),
+            "spread_minutes": st.sampled_from([0, 0, 30, 200]),
+            "booked_on": st.sampled_from("0123"),
+            "length_m": st.sampled_from([10, 15, 20]),
+            "weight_t": st.sampled_from([20, 25]),
+        }
+    ),
+    max_size=6,
 )
-def test_small_windows_match_brute_force(cars, trains):
-    def leaves(humped, train):
-        hour, headway = trains[train]
-        return next(time for time in range(hour, 500, headway) if time >= humped + 4)
+DEPARTURES = st.lists(
+    st.fixed_dictionaries(
+        {
+            "service": st.sampled_from("EWN"),
+            "departs_at": st.integers(0, 40).map(lambda hour: at(60 * hour)),
+            "headway_minutes": st.sampled_from([1440, 2880, 4320]),
+            "spare_length_m": st.sampled_from([None, None, 0, 5]),
+            "spare_weight_t": st.sampled_from([None, None, 0]),
+        }
+    ),
+    min_size=4,
+    max_size=4,
+)
+WINDOWS = st.builds(
+    lambda cars, departures, price: SwapsProblem(
+        cars=[car | {"id": n} for n, car in enumerate(cars)],
+        departures=[departure | {"train": n} for n, departure in enumerate(departures)],
+        retag_cost_minutes=price,
+    ),
+    CARS,
+    DEPARTURES,
+    st.sampled_from([0, 30, 600]),
+)
 
-    best = min(
-        sum(
-            leaves(car[1], cars[j][2]) - car[1] + (i != j) / 2
-            for i, (car, j) in enumerate(zip(cars, order, strict=True))
-        )
-        for order in permutations(range(len(cars)))
-        if all(car[0] == cars[j][0] for car, j in zip(cars, order, strict=True))
-    )
-    problem = SwapsProblem(
-        cars=[{"id": n, "type": t, "hump_at": at(60 * h), "booked_on": b} for n, (t, h, b) in enumerate(cars)],
-        departures=[
-            {"train": n, "service": n, "departs_at": at(60 * hour), "headway_minutes": 60 * headway}
-            for n, (hour, headway) in enumerate(trains)
-        ],
-    )
 
+def most_gained(problem):
+    """Over every permutation that the checker allows."""
+    best = 0
+    for givers in permutations(problem.cars):
+        changes = [
+            Change(car=car.id, takes_booking_of=giver.id, train=giver.booked_on, destination=None)
+            for car, giver in zip(problem.cars, givers, strict=True)
+            if giver is not car
+        ]
+        with suppress(BadPlan):
+            best = max(best, hours_saved(problem, changes) - len(changes) * problem.retag_cost_minutes / 60)
+    return best
+
+
+@settings(max_examples=200)
+@given(WINDOWS)
+def test_small_windows_match_brute_force(problem):
     plan = solve(problem, Search())
 
     check(problem, plan)
-    assert plan.cost == pytest.approx(best)
+    assert (plan.status, plan.cost) == (
+        "optimal",
+        pytest.approx(plan.dwell_hours_before - most_gained(problem), abs=0.01),
+    )
+
+
+@given(WINDOWS, st.sampled_from(METHODS))
+def test_each_train_keeps_its_types_and_limits(problem, method):
+    plan = solve(problem, Search(method=method))
+
+    check(problem, plan)
+    after = {change.car: change.train for change in plan.changes}
+    for train in problem.departures:
+        old = [car for car in problem.cars if car.booked_on == train.train]
+        new = [car for car in problem.cars if after.get(car.id, car.booked_on) == train.train]
+        assert sorted(car.type for car in old) == sorted(car.type for car in new)
+        for size, spare in (("length_m", train.spare_length_m), ("weight_t", train.spare_weight_t)):
+            assert (
+                spare is None
+                or sum(getattr(car, size) for car in new) <= sum(getattr(car, size) for car in old) + spare
+            )
+
+
+def with_changes(first=None, second=None, east=None):
+    whole = TABLE_3.model_dump()
+    whole["cars"][0] |= first or {}
+    whole["cars"][1] |= second or {}
+    whole["departures"][1] |= east or {}
+    return SwapsProblem(**whole)
+
+
+def test_a_hump_time_right_at_the_cut_off_is_an_even_chance():
+    plan = solve(with_changes(second={"hump_at": at("11:00"), "spread_minutes": 20}), Search())
+
+    assert (plan.dwell_hours_before, plan.dwell_hours_after) == (33 + 12, 33)
+
+
+@pytest.mark.parametrize(("spare_m", "retags"), [(4.9, 0), (5, 2)])
+def test_a_longer_car_goes_only_if_the_train_has_room(spare_m, retags):
+    problem = with_changes({"length_m": 20}, {"length_m": 15}, {"spare_length_m": spare_m})
+
+    assert len(solve(problem, Search()).changes) == retags
+
+
+def test_the_papers_rule_also_swaps_where_nothing_is_gained_as_in_its_table_2():
+    problem = with_changes(second={"hump_at": at("10:45")})
+
+    assert [len(solve(problem, Search(method=method)).changes) for method in ("next-cut", "window")] == [2, 0]

@@ -1,0 +1,63 @@
+"""The cut queue as a hump order problem, fitted so that the present order gives the yard's own hump times."""
+
+from collections import Counter
+from datetime import datetime, timedelta
+from functools import cache, partial
+
+from handlers.yard.bookings import cut_off, first_made
+from handlers.yard.cuts import Cut, cut_queue
+from handlers.yard.state import Yard
+from schemas.base import MAX_ITEMS
+from schemas.hump_order import Connection, HumpOrderProblem, WaitingCut
+
+SECOND = timedelta(seconds=1)
+
+
+def problem_of(yard: Yard) -> HumpOrderProblem | None:
+    queue, rules = cut_queue(yard)[:MAX_ITEMS], yard.planning.hump_order
+    if len(queue) < 2:
+        return None
+    begins = queue[0].hump_at - _nominal(yard, queue[0])
+    # Where the yard lets a ready cut wait, it has its reasons, and the hump is not free before.
+    time = free_at = _whole(max(yard.clock, begins) if _ready_at(yard, queue[0]) < begins else yard.clock)
+    terms, cuts = cache(partial(_terms, yard)), []
+    for place, cut in enumerate(queue):
+        ready_at, under_way = _ready_at(yard, cut), cut.started or (place == 0 and begins <= yard.clock)
+        start = max(time, ready_at)
+        time = max(_whole(cut.hump_at), start + (timedelta() if under_way else _nominal(yard, cut) / 2))
+        booked = Counter(car.booking.train for car in cut.cars if car.booking.train in yard.departures)
+        cuts.append(
+            WaitingCut(
+                id=cut.id,
+                ready_at=ready_at,
+                minutes=min(1_000_000, (time - start) / timedelta(minutes=1)),
+                movable=place < rules.cuts and not under_way,
+                connections=[Connection(train=train, cars=cars, **terms(train)) for train, cars in booked.items()],
+            )
+        )
+    return HumpOrderProblem(
+        cuts=cuts, free_at=free_at, margin_minutes=rules.margin_minutes, move_cost_hours=rules.move_cost_hours
+    )
+
+
+def _nominal(yard: Yard, cut: Cut) -> timedelta:
+    return timedelta(seconds=yard.planning.hump.seconds_per_car * len(cut.cars))
+
+
+def _ready_at(yard: Yard, cut: Cut) -> datetime:
+    """When it is prepared, or sooner if the yard itself plans to hump it sooner."""
+    here_at = cut.due_at or (cut.train.eta if cut.train else None)
+    if here_at is None:
+        return _whole(yard.clock)
+    prepared_at = here_at + timedelta(minutes=yard.planning.hump.prepare_minutes)
+    return _whole(max(here_at, min(prepared_at, cut.hump_at - _nominal(yard, cut))))
+
+
+def _terms(yard: Yard, train: str) -> dict[str, datetime | float]:
+    spec = yard.departures[train].spec
+    wait = first_made(yard, spec, spec.departs_at + SECOND) - spec.departs_at
+    return {"cut_off": _whole(cut_off(yard, spec)), "wait_hours": min(100_000, wait / timedelta(hours=1))}
+
+
+def _whole(moment: datetime) -> datetime:
+    return moment.replace(microsecond=0)

@@ -1,0 +1,42 @@
+"""Each planner's whole way through the running daemon."""
+
+from tests.support.events import Source, cars, stamp, tracks
+from tests.support.papers import swaps_example
+from tests.support.processes import eventually
+
+
+def said(daemon, yard, name):
+    return [decision["data"] for decision in daemon.decisions(yard) if decision["type"] == f"yardd.{name}.v1"]
+
+
+def test_a_swap_shows_in_the_metrics_once_it_is_realised(over_http):
+    daemon, events = over_http.daemon, swaps_example()
+    over_http.send(events)
+    eventually(lambda: said(daemon, "swaps", "swaps.planned"))
+    event = Source("swaps")
+    later = [("10:30", "cut.humped", {"cut": "A1"}), ("12:00", "cut.humped", {"cut": "A2"})]
+    later += [("15:00", "train.departed", {"train": "E"}), ("25:00", "train.departed", {"train": "W"})]
+
+    over_http.send([event(time, name, **data) | {"source": "/later"} for time, name, data in later])
+
+    assert daemon.metric("yardd_dwell_saved_seconds", yard="swaps") == 24 * 3600
+    assert daemon.metric("yardd_dwell_seconds_sum") == 33 * 3600
+    assert daemon.metric("yardd_dwell_seconds_bucket", le="43200.0") == 1
+    assert daemon.metric("yardd_connections_total", outcome="made") == daemon.metric("yardd_retags_total") == 2
+
+
+def test_a_better_hump_order_is_advised_and_the_miss_alerted_meanwhile(over_http):
+    event = Source()
+    cuts = [{"cut": train, "train": train, "hump_at": stamp(time)} for train, time in (("A", "10:30"), ("B", "11:00"))]
+    over_http.send(
+        [
+            event(0, "yard.configured", tracks=tracks(receiving=2)),
+            event(0, "departure.scheduled", train="F", service="F", departs_at=stamp("14:55"), destinations=[]),
+            event("7:00", "train.arrived", train="A", track="R1", cars=cars(*map(str, range(60)))),
+            event("7:30", "train.arrived", train="B", track="R2", cars=cars("x", "y", booked_on="F")),
+            event("9:50", "hump.queued", cuts=cuts),
+        ]
+    )
+
+    assert eventually(lambda: said(over_http.daemon, "y", "hump_order.proposed"))[0]["order"] == ["B", "A"]
+    assert eventually(lambda: said(over_http.daemon, "y", "alert.raised"))[0]["code"] == "connection_lost"
