@@ -20,7 +20,7 @@ from schemas.rules import Rules
 from schemas.swaps import SwapsProblem
 from tests.support.events import Source, at, stamp
 
-SEEDS, DAYS, LOOKAHEADS = (1, 2), 7, (0, 2, 4, 6, 8, 10, 12)
+SEEDS, DAYS, LOOKAHEADS = (1, 2), 7, (0, 2, 4, 6, 8, 12)
 PREPARE, SLACK, DAY = timedelta(minutes=120), timedelta(hours=4), timedelta(days=1)
 
 

@@ -25,7 +25,7 @@ class SwapRules(Model):
     method: Literal["window", "next-cut"] = "window"
     lookahead_hours: float = Field(24, ge=0, le=72)
     """Trains due within this time join the window."""
-    retag_cost_minutes: Minutes = 30
+    retag_cost_minutes: Minutes = 15
     """The dwell that re-tagging one car must save to be worth it."""
     type_groups: list[list[Name]] = Field([], max_length=MAX_ITEMS)
     """Each a list of car types that may stand in for each other."""

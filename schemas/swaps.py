@@ -41,7 +41,7 @@ class SwapsProblem(Model):
     cars: list[WindowCar] = Field(max_length=50_000)
     departures: list[WindowDeparture] = Field(max_length=50_000)
     slack_minutes: Minutes = 240
-    retag_cost_minutes: Minutes = 30
+    retag_cost_minutes: Minutes = 15
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -87,7 +87,7 @@ def _bring_about(desk: Desk, agenda: Agenda, about: str, wanted: list[DecisionDa
             desk.announce(DecisionWithdrawn(key=key, reason=f"The plan {key} no longer applies."), causes)
     for key, alert in list(desk.yard.alerts.items()):
         if alert.data.raised_by == name and about in (alert.data.about, WHOLE) and key not in keys:
-            desk.notify(AlertCleared(key=key, reason=f"It no longer holds for {alert.data.about}."), causes)
+            desk.notify(AlertCleared(key=key, reason=f"The alert on {alert.data.about} has ended."), causes)
     for data in wanted:
         if isinstance(data, AlertRaised):
             desk.notify(data, causes)

@@ -35,5 +35,5 @@ def _sentence(yard: Yard, rescue: Rescue) -> str:
     train = f"{rescue.train} ({local_time(yard, yard.departures[rescue.train].spec.departs_at)})"
     if rescue.risk >= 0.9:
         return f"Saves a connection to {train}: {rescue.car} will miss it, so {rescue.taken_by} goes instead."
-    risk = f"{rescue.car} has a {rescue.risk:.0%} risk of missing it"
+    risk = f"{rescue.car} may miss it ({rescue.risk:.0%})"
     return f"Secures a connection to {train}: {risk}, so {rescue.taken_by} goes instead."

@@ -87,7 +87,7 @@ def test_a_later_eta_moves_the_queued_hump_time_and_replans(safe):
 
     (swap,) = safe.plan("swaps")
     assert safe.view.cuts[1].hump_at == at("10:55")
-    assert swap.reason.startswith("Secures a connection to E (Mon 15:00): 2 has a ")
+    assert swap.reason.startswith("Secures a connection to E (Mon 15:00): 2 may miss it (")
 
 
 def test_a_retimed_departure_replans(safe):
