@@ -35,13 +35,15 @@ class Week:
         self.humped, self.retags = {}, 0
 
     def run(self):
-        events = [e for e in Traffic("big", BIG, self._seed).events(DAYS + 1) if e["type"] != "yardd.cut.humped.v1"]
+        events = [
+            e | {"sequence": None} for e in Traffic("big", BIG, self._seed).events(DAYS) if "humped" not in e["type"]
+        ]
         for event in events:
             time = datetime.fromisoformat(event["time"])
             self._hump_until(time)
             self._now = time
             self._note(event["type"], event["data"])
-            self._tell(event)
+            self._tell(event, plan="train.expected" in event["type"])
             if event["type"] == "yardd.train.arrived.v1":
                 self._tell_queue()
         return self
@@ -92,7 +94,7 @@ class Week:
             if self._humping and self._humping[2] <= time:
                 train, _, self._now = self._humping
                 self.humped[train], self._humping = self._now, None
-                self._tell(self._event(self._now, "cut.humped", cut=train))
+                self._tell(self._event(self._now, "cut.humped", cut=train), plan=False)
                 self._tell_queue()
             elif not self._humping and (start := self._next_start()) and start[1] < time:
                 train, self._now = start
@@ -112,9 +114,9 @@ class Week:
         cuts = [{"cut": train, "train": train, "hump_at": stamp(time)} for train, time in self._schedule()]
         self._tell(self._event(self._now, "hump.queued", cuts=cuts))
 
-    def _tell(self, event):
+    def _tell(self, event, plan=True):
         assert self._office.receive(read(json.dumps(event).encode(), "week", self._now)).outcome == "applied"
-        batch = plan_all(self._office)
+        batch = plan_all(self._office) if plan else self._office.collect()
         assert not batch.errors, batch.errors
         advice = None
         for data in (message.data for message in batch.messages):
@@ -123,10 +125,7 @@ class Week:
                 self.retags += len(data.changes)
             elif data.name == "hump_order.proposed":
                 advice = data.order
-        # Advice on trains still far out can wait: it is taken once it concerns the next cut to start.
-        waiting = [train for train, _ in self._schedule()]
-        first = 1 if self._humping else 0
-        if advice and advice[: first + 1] != waiting[: first + 1] and advice[:first] == waiting[:first]:
+        if advice and advice != self._advised:
             self._advised = advice
             self._tell_queue()
 

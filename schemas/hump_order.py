@@ -32,7 +32,7 @@ class WaitingCut(Model):
 
 class HumpOrderProblem(Model):
     cuts: list[WaitingCut] = Field(max_length=MAX_ITEMS)
-    """In the present order. A connection that this order makes must be made in any other."""
+    """In the present order. Any other must make the connections that this one makes, and must end no later."""
     free_at: Moment
     margin_minutes: Minutes = 15
     """A connection counts as saved, and a delayed cut as safe, only with this much to spare."""

@@ -22,6 +22,8 @@ def connections_saved(problem: HumpOrderProblem, order: list[str]) -> list[Conne
     queue, margin, saved = [cut.id for cut in problem.cuts], timedelta(minutes=problem.margin_minutes), []
     require(sorted(order) == sorted(queue), "the order does not list each queued cut once")
     present, proposed = hump_times(problem, queue), hump_times(problem, order)
+    for last in [place for place, cut in enumerate(problem.cuts) if cut.movable][-1:]:
+        require(proposed[order[last]] <= present[queue[last]], "the hump would fall behind")
     for cut, name in zip(problem.cuts, order, strict=True):
         require(cut.movable or cut.id == name, f"cut {cut.id} may not be moved")
         for connection in cut.connections:

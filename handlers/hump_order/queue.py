@@ -2,7 +2,6 @@
 
 from collections import Counter
 from datetime import datetime, timedelta
-from functools import cache, partial
 
 from handlers.yard.bookings import cut_off, first_made
 from handlers.yard.cuts import Cut, cut_queue
@@ -20,19 +19,19 @@ def problem_of(yard: Yard) -> HumpOrderProblem | None:
     begins = queue[0].hump_at - _nominal(yard, queue[0])
     # Where the yard lets a ready cut wait, it has its reasons, and the hump is not free before.
     time = free_at = _whole(max(yard.clock, begins) if _ready_at(yard, queue[0]) < begins else yard.clock)
-    terms, cuts = cache(partial(_terms, yard)), []
+    cut_offs = {train: _whole(cut_off(yard, departure.spec)) for train, departure in yard.departures.items()}
+    cut_offs, cuts = {train: time for train, time in cut_offs.items() if time >= free_at}, []
     for place, cut in enumerate(queue):
         ready_at, under_way = _ready_at(yard, cut), cut.started or (place == 0 and begins <= yard.clock)
         start = max(time, ready_at)
         time = max(_whole(cut.hump_at), start + (timedelta() if under_way else _nominal(yard, cut) / 2))
-        booked = Counter(car.booking.train for car in cut.cars if car.booking.train in yard.departures)
         cuts.append(
             WaitingCut(
                 id=cut.id,
                 ready_at=ready_at,
                 minutes=min(1_000_000, (time - start) / timedelta(minutes=1)),
-                movable=place < rules.cuts and not under_way,
-                connections=[Connection(train=train, cars=cars, **terms(train)) for train, cars in booked.items()],
+                movable=place < rules.cuts and cut.due_at is None and not under_way,
+                connections=_connections(yard, cut, time, cut_offs),
             )
         )
     return HumpOrderProblem(
@@ -53,10 +52,20 @@ def _ready_at(yard: Yard, cut: Cut) -> datetime:
     return _whole(max(here_at, min(prepared_at, cut.hump_at - _nominal(yard, cut))))
 
 
-def _terms(yard: Yard, train: str) -> dict[str, datetime | float]:
+def _connections(yard: Yard, cut: Cut, humped_at: datetime, cut_offs: dict[str, datetime]) -> list[Connection]:
+    """Those that an order can change: the missed ones not yet past, and the first of the others."""
+    booked = Counter(train for car in cut.cars if (train := car.booking.train or "") in cut_offs)
+    trains = sorted(booked, key=cut_offs.__getitem__)
+    missed = [train for train in trains if cut_offs[train] < humped_at]
+    return [
+        Connection(train=train, cars=booked[train], cut_off=cut_offs[train], wait_hours=_wait_hours(yard, train))
+        for train in trains[: len(missed) + 1]
+    ]
+
+
+def _wait_hours(yard: Yard, train: str) -> float:
     spec = yard.departures[train].spec
-    wait = first_made(yard, spec, spec.departs_at + SECOND) - spec.departs_at
-    return {"cut_off": _whole(cut_off(yard, spec)), "wait_hours": min(100_000, wait / timedelta(hours=1))}
+    return min(100_000, (first_made(yard, spec, spec.departs_at + SECOND) - spec.departs_at) / timedelta(hours=1))
 
 
 def _whole(moment: datetime) -> datetime:

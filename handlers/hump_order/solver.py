@@ -29,9 +29,10 @@ class _Cut:
 
 
 def solve(problem: HumpOrderProblem, search: Search) -> HumpOrderPlan:
-    watch, cuts, time = Stopwatch(search.time_limit_s), [], problem.free_at.timestamp()
+    watch, cuts, times, time = Stopwatch(search.time_limit_s), [], [], problem.free_at.timestamp()
     for waiting in problem.cuts:
         time = max(time, waiting.ready_at.timestamp()) + round(60 * waiting.minutes)
+        times.append(time)
         cuts.append(_Cut.of(waiting, time, 60 * problem.margin_minutes))
     as_it_is = sum(hours for cut in cuts for _, hours in cut.rescues)
     movable = [index for index, waiting in enumerate(problem.cuts) if waiting.movable]
@@ -39,6 +40,9 @@ def solve(problem: HumpOrderProblem, search: Search) -> HumpOrderPlan:
     for place, waiting in enumerate(problem.cuts):
         options = movable if waiting.movable else [place]
         layer = _extend(layer, cuts, options, place, problem.move_cost_hours, as_it_is)
+        if place in movable[-1:]:
+            # Time that the hump stands idle would be taken from trains that nobody has heard of yet.
+            layer = {done: [label for label in labels if label[0] <= times[place]] for done, labels in layer.items()}
     cost, order = min((round(cost, 3), order) for labels in layer.values() for _, cost, order in labels)
     if cost >= round(as_it_is, 3):
         order = tuple(range(len(cuts)))

@@ -48,7 +48,7 @@ def test_no_cut_is_pushed_past_its_own_cut_off():
     assert waiting(a_booked_on="soon").plan("hump_order") == []
 
 
-def test_a_train_that_will_not_be_ready_is_not_brought_forward():
+def test_a_train_that_has_not_arrived_is_not_brought_forward():
     scene = waiting()
     scene.tell("9:50", "cut.humped", cut="B")
     scene.tell("9:50", "train.expected", train="C", eta=stamp("10:45"), cars=cars("p", "q", "r", booked_on="soon"))
