@@ -7,7 +7,14 @@ from rich.text import Text
 from schemas.decisions import MarshallingPlanned, RetrievalPlanned, SwapsPlanned
 from schemas.messages import AnyDecision
 
-STYLES = {"swaps": "cyan", "hump_order": "blue", "retrieval": "magenta", "marshalling": "green", "alert": "yellow"}
+STYLES = {
+    "swaps": "cyan",
+    "hump_order": "blue",
+    "retrieval": "magenta",
+    "marshalling": "green",
+    "rehump": "green",
+    "alert": "yellow",
+}
 INDENT = " " * 23
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from handlers.yard.state import Aspect, Yard
-from schemas.base import Model
 from schemas.decisions import DecisionData
 from schemas.plans import Plan, Search
 
-P = TypeVar("P", bound=Model)
+P = TypeVar("P")
 S = TypeVar("S", bound=Plan)
 WHOLE = ""
 """What a problem is about when its answer settles all of a planner's plans and alerts."""

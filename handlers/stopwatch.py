@@ -14,3 +14,7 @@ class Stopwatch:
     @property
     def left_s(self) -> float:
         return max(0.0, self._limit_s - (time.monotonic() - self._started))
+
+    def share(self, part: float) -> "Stopwatch":
+        """For one stage of a search: this part of the time that is left."""
+        return Stopwatch(part * self.left_s)

@@ -1,7 +1,7 @@
 """What yardd tells a yard: the `data` of each decision."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -89,21 +89,52 @@ class RetrievalPlanned(Planned):
     """Car type to the count that storage lacks."""
 
 
+Purpose = Literal["build", "mix", "repair"]
+
+
 class Move(Model):
     car: str
     track: str
     destination: str | None
+    block: str
+    """What the car is sorted for, such as `train G10-Mon` or `aside`."""
+    purpose: Purpose
+    """`mix`: it waits on that track for a further pass over the hump."""
+    shove: bool
+    """It must be pushed to its place by an engine, and not roll free."""
 
 
 class MarshallingPlanned(Planned):
     name = "marshalling.planned"
-    instructions: ClassVar[set[str]] = {"moves", "pull_order"}
+    instructions: ClassVar[set[str]] = {"moves", "pull_order", "blocks"}
     cut: str
     moves: list[Move]
     """In hump order."""
     pull_order: list[str]
+    """The tracks on which this cut builds, by their trains' departure and then in pull order."""
+    blocks: dict[str, list[str]]
+    """For each block that this cut adds to, all its tracks in pull order."""
     cost: int
     status: Status
+
+
+class FurtherPass(Model):
+    track: str
+    after: list[str]
+    """The blocks that must have left."""
+    moves: list[Move]
+    """The last cars of the track, in hump order."""
+
+
+class RehumpPlanned(Planned):
+    """Advice. To carry out its first pass, queue those cars as a cut; that gets a hump list like any other."""
+
+    name = "rehump.planned"
+    instructions: ClassVar[set[str]] = {"passes"}
+    advice = True
+    passes: list[FurtherPass]
+    cost: int
+    """Cars over the hump again, once for each time."""
 
 
 class Allocated(Model):
@@ -163,6 +194,7 @@ DECISIONS: tuple[type[DecisionData], ...] = (
     HumpOrderProposed,
     RetrievalPlanned,
     MarshallingPlanned,
+    RehumpPlanned,
     AllocationPlanned,
     ShiftPlanned,
     DecisionWithdrawn,

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import MAX_ITEMS, Model, Name, Price, require_distinct
+from schemas.base import MAX_ITEMS, Measure, Model, Name, Price, require_distinct
+from schemas.stock import Flag
 
 Minutes = Annotated[float, Field(ge=0, le=14 * 24 * 60)]
 Headway = Annotated[int, Field(ge=30, le=14 * 24 * 60)]
@@ -64,6 +65,14 @@ class RetrievalRules(Model):
 class MarshallingRules(Model):
     cuts_ahead: int = Field(2, ge=1, le=20)
     """How many of the arrived cuts get a hump list."""
+    own_track_cars: int = Field(20, ge=1)
+    """A destination with this many cars for one train, from several cuts, shares no track with that train's others."""
+    car_length_m: Measure = 18
+    """Of a car whose length is not known."""
+    doubt_minutes: Minutes = 15
+    """A car expected over the hump no more than this after its cut-off is still sorted for its train."""
+    buffer_cars: dict[Flag, Annotated[int, Field(ge=0, le=100)]] = Field({"hazmat": 1})
+    """How many other cars must run between the engine and a car with this flag."""
     time_limit_s: TimeLimit = 2
 
 

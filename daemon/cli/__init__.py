@@ -5,12 +5,21 @@ import sys
 
 import typer
 
-from daemon.cli import backup, demo, plan, replay, run, send, state
+from daemon.cli import backup, demo, plan, replay, run, send, state, switch_list
 from daemon.errors import BadInput, CannotRun, Unavailable
 from schemas.journal import UnreadableJournal
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (run.run, demo.demo, replay.replay, plan.plan, send.send, state.state, backup.backup):
+for command in (
+    run.run,
+    demo.demo,
+    replay.replay,
+    plan.plan,
+    send.send,
+    state.state,
+    switch_list.switch_list,
+    backup.backup,
+):
     app.command()(command)
 
 

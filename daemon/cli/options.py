@@ -15,6 +15,8 @@ Mqtt = Annotated[str | None, typer.Option(metavar="mqtt://HOST:PORT", help="An M
 Kafka = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="A Kafka broker, or several with commas.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.", show_default="yardd-data")]
 Http = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="The HTTP address.", show_default="127.0.0.1:8470")]
+DaemonAddress = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Ask this daemon, not the journal.")]
+Yard = Annotated[str | None, typer.Argument(help="May be left out where there is only one.")]
 EventsFile = Annotated[Path, typer.Argument(help="Events as JSON Lines; - for standard input.")]
 
 

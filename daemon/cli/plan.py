@@ -1,3 +1,4 @@
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -31,12 +32,15 @@ def plan(
     if method is not None and method not in solver.METHODS:
         raise BadInput(f"--method: {kind} has {', '.join(solver.METHODS)}, not {method}")
     search, problems = Search(time_limit_s=time_limit, method=method, seed=seed), []
+    gc.disable()  # Reading makes a great many objects and no garbage.
     with opened(file) as stream:
         for place, payload in documents(stream, MAX_PROBLEM_BYTES):
             try:
                 problems.append((place, model.model_validate_json(payload)))
             except ValidationError as error:
                 raise BadInput("\n".join(f"{file}, {place}: {fault}" for fault in faults_of(error))) from None
+    gc.freeze()
+    gc.enable()
     if not problems:
         raise BadInput(f"{file} holds no problem")
     for place, problem in problems:

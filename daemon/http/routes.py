@@ -14,6 +14,7 @@ from daemon.http.guard import guard
 from daemon.http.intake import MAX_BODY_BYTES, Intake
 from daemon.hub import Hub
 from daemon.metrics import Metrics
+from daemon.switch_list import switch_lists
 from handlers.yard.state import Yard
 from handlers.yard.view import view_of
 from schemas.faults import near_miss
@@ -36,6 +37,7 @@ class Routes:
             web.get("/api/yards", self.yards),
             web.get("/api/yards/{yard:[^/]+}", self.yard),
             web.get("/api/yards/{yard:[^/]+}/decisions", self.decisions),
+            web.get("/api/yards/{yard:[^/]+}/switch-list", self.switch_list),
         ]
 
     async def healthz(self, request: web.Request) -> web.Response:
@@ -62,6 +64,12 @@ class Routes:
         if not after.isdecimal() or len(after) > 18:
             raise web.HTTPBadRequest(text="after: must be the sequence number of a decision")
         return _array(await self._hub.decisions(self._yard(request).id, int(after), MAX_DECISIONS))
+
+    async def switch_list(self, request: web.Request) -> web.Response:
+        text = switch_lists(view_of(self._yard(request)), request.query.get("cut"))
+        if text is None:
+            raise web.HTTPNotFound(text="no such cut has a hump list")
+        return web.Response(text=text)
 
     async def rejected(self, request: web.Request) -> web.Response:
         return _array(await self._hub.rejections(MAX_REJECTIONS))

@@ -1,98 +1,67 @@
-"""A hump list for each of the next cuts, by the destinations as they stand after swaps."""
+"""A hump list for each of the next cuts, by the bookings as they stand after swaps."""
 
 from handlers.checking import BadPlan, require
-from handlers.marshalling.checker import check, check_sorted
-from handlers.planner import Answer, Planner
-from handlers.yard.cuts import cars_of_cut, cut_queue
-from handlers.yard.decisions import offered
-from handlers.yard.state import Aspect, Car, Yard
-from handlers.yard.wording import counted, listed
-from schemas.decisions import AlertRaised, DecisionData, MarshallingPlanned, Move, plan_key
-from schemas.marshalling import InboundCar, MarshallingPlan, MarshallingProblem
+from handlers.marshalling.bowl import BowlPlan, BowlProblem, Placing
+from handlers.marshalling.checker.bowl import Tracks, check
+from handlers.marshalling.lists import SHOVED, Lists
+from handlers.marshalling.problem import hump_list, problem_of
+from handlers.planner import WHOLE, Answer, Planner
+from handlers.yard.state import Aspect, Yard
+from schemas.decisions import DecisionData, MarshallingPlanned, RehumpPlanned
 from schemas.plans import Search
 
 
-def pose(yard: Yard) -> dict[str, MarshallingProblem | None]:
-    if all(track.spec.kind != "classification" for track in yard.tracks.values()):
-        return {}
-    cuts = [cut for cut in cut_queue(yard) if cut.due_at is None][: yard.planning.marshalling.cuts_ahead]
-    return {cut.id: None if _still_holds(yard, cut.id) else _problem(cut.cars) for cut in cuts}
+def pose(yard: Yard) -> dict[str, BowlProblem]:
+    problem = problem_of(yard)
+    return {WHOLE: problem} if problem and (problem.cuts or any(track.cars for track in problem.tracks)) else {}
 
 
-def decide(yard: Yard, answer: Answer[MarshallingProblem, MarshallingPlan]) -> list[DecisionData] | None:
+def decide(yard: Yard, answer: Answer[BowlProblem, BowlPlan]) -> list[DecisionData] | None:
     if not answer.fresh:
         return None
-    cut, cars, needed = answer.about, answer.problem.cars, len(answer.plan.tracks)
-    tracks = _freest_tracks(yard, cut)[:needed]
-    if len(tracks) < needed:
-        reason = f"Cut {cut} needs {needed} classification tracks and {len(tracks)} are open. Open more, or split it."
-        return [AlertRaised.of("marshalling", "too_few_tracks", cut, reason)]
-    track_of = {car: track for track, group in zip(tracks, answer.plan.tracks, strict=True) for car in group}
-    destinations = counted(len({car.destination for car in cars}), "destination")
-    reason = f"Cut {cut}: {counted(len(cars), 'car')} for {destinations} on {counted(needed, 'track')}."
-    if occupied := [track for track in tracks if yard.tracks[track].cars]:
-        reason += f" Cars already stand on {listed(occupied)}."
-    return [
-        MarshallingPlanned(
-            key=plan_key("marshalling", cut),
-            reason=reason,
-            cut=cut,
-            moves=[Move(car=car.id, track=track_of[car.id], destination=car.destination) for car in cars],
-            pull_order=tracks,
-            cost=needed,
-            status=answer.plan.status,
-        )
-    ]
+    lists, decisions = Lists(yard, answer.problem, answer.plan), list[DecisionData]()
+    for cut in answer.plan.cuts:
+        standing = hump_list(yard, cut)
+        new = lists.hump_list(cut, standing)
+        decisions.append(standing if standing and _says_the_same(standing, new) else new)
+    return [*decisions, *lists.rehump(), *lists.alerts()]
 
 
-def confirm(yard: Yard, planned: MarshallingPlanned) -> None:
-    cars = [car for car in cars_of_cut(yard, planned.cut) or () if car.place != "missing"]
-    if not cars:
-        raise BadPlan(f"cut {planned.cut} has been humped")
-    waiting = {car.id for car in cars}
-    moves = [move for move in planned.moves if move.car in waiting]
-    require(
-        [(move.car, move.destination) for move in moves] == [(car.id, car.booking.destination) for car in cars],
-        f"the cars of cut {planned.cut} or their destinations have changed",
-    )
-    require(set(planned.pull_order) <= set(_open_tracks(yard)), "a track of the plan is no longer open")
-    check_sorted(_problem(cars), [[move.car for move in moves if move.track == track] for track in planned.pull_order])
+def confirm(yard: Yard, planned: MarshallingPlanned | RehumpPlanned) -> None:
+    """Its cars are the cut's, for the same trains, and there is room for them after the cuts before it."""
+    if isinstance(planned, RehumpPlanned):
+        return  # Advice, and published only from a fresh plan.
+    problem = problem_of(yard)
+    if problem is None or planned.cut not in problem.cuts:
+        raise BadPlan(f"cut {planned.cut} is not among the next")
+    tracks = Tracks(problem)
+    for cut, cars in problem.cuts.items():
+        plan = planned if cut == planned.cut else hump_list(yard, cut)
+        waiting = {car.id: car for car in cars}
+        moves = [move for move in plan.moves if move.car in waiting] if plan else []
+        if plan:
+            tracks.hump(cars, [Placing(move.car, move.track, move.purpose) for move in moves])
+        if plan is planned:
+            for move, car in ((move, yard.cars[move.car]) for move in moves):
+                now = (waiting[car.id].block, car.booking.destination, not SHOVED.isdisjoint(car.flags))
+                require((move.block, move.destination, move.shove) == now, f"car {car.id} has changed")
+            return
 
 
-def _problem(cars: list[Car]) -> MarshallingProblem:
-    return MarshallingProblem(cars=[InboundCar(id=car.id, destination=car.booking.destination) for car in cars])
-
-
-def _still_holds(yard: Yard, cut: str) -> bool:
-    published = offered(yard, plan_key("marshalling", cut))
-    if not isinstance(published, MarshallingPlanned):
+def _says_the_same(standing: MarshallingPlanned, new: MarshallingPlanned) -> bool:
+    """A list stands while its cut is humped, as long as what is left of it holds."""
+    waiting = {move.car for move in new.moves}
+    if [move for move in standing.moves if move.car in waiting] != new.moves:
         return False
-    try:
-        confirm(yard, published)
-    except BadPlan:
-        return False
-    return True
-
-
-def _open_tracks(yard: Yard) -> list[str]:
-    return [name for name, track in yard.tracks.items() if track.spec.kind == "classification" and not track.closed]
-
-
-def _freest_tracks(yard: Yard, cut: str) -> list[str]:
-    load = {name: len(yard.tracks[name].cars) for name in _open_tracks(yard)}
-    for decision in (*yard.plans.values(), *yard.proposals.values()):
-        if isinstance(decision.data, MarshallingPlanned) and decision.data.cut != cut:
-            for move in decision.data.moves:
-                if move.track in load:
-                    load[move.track] += 1
-    return sorted(load, key=load.__getitem__)
+    orders = ((standing.blocks.get(block, []), tracks) for block, tracks in new.blocks.items())
+    return all([t for t in old if t in tracks] == [t for t in tracks if t in old] for old, tracks in orders)
 
 
 MARSHALLING = Planner(
     name="marshalling",
-    reads=frozenset({Aspect.LAYOUT, Aspect.CUTS, Aspect.BOOKINGS}),
+    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.BOWL}),
     pose=pose,
-    solver="handlers.marshalling.solver:solve",
+    solver="handlers.marshalling.solver.bowl:solve",
     search=lambda yard: Search(time_limit_s=yard.planning.marshalling.time_limit_s),
     check=check,
     decide=decide,

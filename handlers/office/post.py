@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from schemas.base import Model
 from schemas.journal import Entry, Snapshot
 from schemas.messages import AnyDecision, AnyEvent, Rejection
 from schemas.plans import Search
@@ -30,7 +29,7 @@ class Job:
     yard: str
     planner: str
     solver: str
-    problems: dict[str, Model]
+    problems: dict[str, object]
     search: Search
 
 

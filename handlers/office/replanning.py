@@ -7,7 +7,6 @@ from handlers.office.desk import Agenda, Desk
 from handlers.office.post import Job
 from handlers.planner import WHOLE, Answer
 from handlers.yard.decisions import gist, offered, planner_of
-from schemas.base import Model
 from schemas.decisions import (
     AlertCleared,
     AlertRaised,
@@ -23,7 +22,7 @@ from schemas.plans import Plan
 def pose(desk: Desk, agenda: Agenda) -> Job | None:
     """The problems that need a solver. If none does, the planner concludes at once."""
     planner, agenda.stale = agenda.planner, False
-    posed = dict(planner.pose(desk.yard))
+    posed: dict[str, object] = dict(planner.pose(desk.yard))
     unsolved = {
         about: problem
         for about, problem in posed.items()
@@ -52,7 +51,7 @@ def fail(desk: Desk, agenda: Agenda, cause: str) -> None:
     desk.notify(AlertRaised.of("daemon", "planner_failed", name, reason), agenda.causes)
 
 
-def _conclude(desk: Desk, agenda: Agenda, posed: Mapping[str, Model | None]) -> None:
+def _conclude(desk: Desk, agenda: Agenda, posed: Mapping[str, object]) -> None:
     name, causes = agenda.planner.name, list(agenda.causes)
     if not agenda.stale:
         agenda.causes.clear()

@@ -71,7 +71,8 @@ def gist(plan: Planned) -> str:
 
 
 def planner_of(key: str) -> str:
-    return key.partition("/")[0]
+    kind = key.partition("/")[0]
+    return "marshalling" if kind == "rehump" else kind
 
 
 def _answered(yard: Yard, answer: DecisionAnswer) -> AnyDecision:

@@ -7,7 +7,7 @@ from handlers.yard.cuts import cars_of_cut, train_of
 from handlers.yard.places import end_cut, lift, put, uncouple, unqueue
 from handlers.yard.refusals import TooEarly, require_car, require_known, require_track
 from handlers.yard.state import Aspect, Car, Queued, TrackState, Yard
-from schemas.decisions import plan_key
+from schemas.decisions import MarshallingPlanned, plan_key
 from schemas.events import CarHumped, CutHumped, HumpQueued, QueuedCut
 
 
@@ -78,6 +78,8 @@ def _cars_to_hump(yard: Yard, cut: str, at: datetime) -> list[Car] | None:
 
 
 def _roll(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:
+    if car.booking.train is None:
+        car.sorted_for = _planned_block(yard, car.id)
     uncouple(yard, car, at)
     unqueue(yard, car, at)
     car.humped_at = car.seen_at = at
@@ -94,6 +96,11 @@ def _still_to_hump(yard: Yard, cut: QueuedCut, at: datetime) -> list[str] | None
         return humped_at is not None and humped_at > at
 
     return None if cut.cars is None else [car for car in cut.cars if not humped_since(car)]
+
+
+def _planned_block(yard: Yard, car: str) -> str | None:
+    lists = (plan.data for plan in yard.plans.values() if isinstance(plan.data, MarshallingPlanned))
+    return next((move.block for plan in lists for move in plan.moves if move.car == car), None)
 
 
 def _planned_tracks(yard: Yard, cut: str) -> dict[str, TrackState]:

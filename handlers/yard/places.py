@@ -112,3 +112,5 @@ def note_contradictions(yard: Yard, cars: Iterable[Car], seen: str) -> None:
 def _touch(yard: Yard, track: TrackState) -> None:
     if track.spec.kind == "storage":
         yard.touch(Aspect.STORAGE)
+    elif track.spec.kind != "receiving":
+        yard.touch(Aspect.BOWL)

@@ -13,7 +13,7 @@ from schemas.decisions import AlertCleared, AlertRaised, Cause
 from schemas.events import CarsRequested, DepartureScheduled
 from schemas.messages import EVENT, AnyDecision, AnyEvent
 from schemas.rules import Planning, Rules
-from schemas.stock import Resource, Track
+from schemas.stock import Flag, Resource, Track
 
 Place = Literal["en_route", "track", "bowl", "missing"]
 Kind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource"]
@@ -28,6 +28,7 @@ class Aspect(IntEnum):
     BOOKINGS = auto()
     TIMETABLE = auto()
     STORAGE = auto()
+    BOWL = auto()
     ORDERS = auto()
     PROMISES = auto()
     HUMP_LISTS = auto()
@@ -61,7 +62,7 @@ class Car:
     empty: bool = False
     length_m: float | None = None
     weight_t: float | None = None
-    flags: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
     booking: Booking = Booking()
     told: Booking = Booking()
     """As the feed last gave it. A feed that repeats itself must not undo a swap."""
@@ -79,6 +80,8 @@ class Car:
     """Of the report that lacked it. That is no sighting: late news may still say where it went."""
     arrived_at: datetime | None = None
     humped_at: datetime | None = None
+    sorted_for: str | None = None
+    """Its block in the hump list, kept for a car that is booked on no train."""
 
     @property
     def placed_at(self) -> datetime:

@@ -1,7 +1,8 @@
 """Each planner's whole way through the running daemon."""
 
+from tests.support.daemon import yardd
 from tests.support.events import Source, cars, stamp, tracks
-from tests.support.papers import swaps_example
+from tests.support.papers import marshalling_example, swaps_example
 from tests.support.processes import eventually
 
 
@@ -40,3 +41,15 @@ def test_a_better_hump_order_is_advised_and_the_miss_alerted_meanwhile(over_http
 
     assert eventually(lambda: said(over_http.daemon, "y", "hump_order.proposed"))[0]["order"] == ["B", "A"]
     assert eventually(lambda: said(over_http.daemon, "y", "alert.raised"))[0]["code"] == "connection_lost"
+
+
+def test_a_hump_list_is_printed_by_the_daemon_and_by_the_command(over_http):
+    daemon = over_http.daemon
+    over_http.send(marshalling_example())
+    eventually(over_http.decisions)
+
+    status, page = daemon.request("/api/yards/marshalling/switch-list?cut=A1")
+
+    assert (status, len([line for line in page.splitlines() if b" box " in line])) == (200, 50)
+    assert yardd("switch-list", "--data", daemon.data).stdout == page.decode()
+    assert daemon.request("/api/yards/marshalling/switch-list?cut=A2")[0] == 404

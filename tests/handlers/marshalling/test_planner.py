@@ -1,45 +1,206 @@
+from itertools import groupby
+
 import pytest
 
-from tests.support.events import car
+from daemon.simulator.traffic import SMALL, Traffic
+from daemon.switch_list import switch_lists
+from tests.support.events import car, tracks
+from tests.support.inspector import Inspector
+from tests.support.scene import Scene
 
 
-def train(letters, first=0):
-    return [car(str(n), destination=letter) for n, letter in enumerate(letters, first)]
+def train(letters, first=0, **details):
+    return [car(str(n), destination=letter, length_m=20, **details) for n, letter in enumerate(letters, first)]
 
 
-@pytest.fixture
-def scene(scene):
-    scene.tell(1, "train.arrived", train="A", track="R1", cars=train("abab"))
+def yard(count=4, length_m=None, repair=1, **options):
+    scene = Scene(**options)
+    bowl = [track | {"length_m": length_m} for track in tracks(classification=count)]
+    scene.tell(0, "yard.configured", tracks=tracks(receiving=2, repair=repair) + bowl)
     return scene
 
 
-def test_the_next_cuts_get_tracks_of_their_own_and_later_ones_wait(scene):
-    scene.tell(2, "train.arrived", train="B", track="R2", cars=train("cdcd", 10))
-    scene.tell(3, "train.arrived", train="C", track="R3", cars=train("e", 20))
+def arrive(scene, name, cars, when=1):
+    scene.tell(when, "train.arrived", train=name, track="R1", cars=cars)
+    return scene.plan()
+
+
+def goes(plan):
+    return " ".join(move.track for move in plan.moves)
+
+
+def letters_on(scene, track):
+    return "".join(scene.yard.cars[name].booking.destination for name in scene.on(track))
+
+
+def test_the_next_cuts_get_tracks_of_their_own_and_later_ones_wait():
+    scene = yard()
+    for name, cars in (("A", train("abab")), ("B", train("cdcd", 10)), ("C", train("e", 20))):
+        scene.tell(1, "train.arrived", train=name, track="R1", cars=cars)
 
     assert [(plan.cut, plan.pull_order) for plan in scene.plan()] == [("A", ["C1", "C2"]), ("B", ["C3", "C4"])]
 
 
-def test_a_plan_stands_while_its_cut_is_humped(scene):
+@pytest.mark.parametrize("booked", [True, False])
+def test_a_destination_collects_across_cuts_and_overflows_when_its_track_is_full(booked):
+    scene = yard(length_m=60)
+    scene.schedule("F", "20:00", destination="z")
+    details = {"booked_on": "F"} if booked else {}
+    arrive(scene, "A", train("aa", **details))
+    scene.tell(2, "cut.humped", cut="A")
+
+    (plan,) = arrive(scene, "B", train("aaa", 10, **details), when=3)
+
+    assert goes(plan) == "C1 C2 C2"
+
+
+def test_an_unbooked_destination_in_several_cuts_deserves_a_track():
+    scene = yard()
+    scene.tell(1, "train.arrived", train="A", track="R1", cars=train("aabb"))
+
+    assert [goes(plan) for plan in arrive(scene, "B", train("a", 10))] == ["C1 C1 C2 C2", "C1"]
+
+
+def test_tracks_are_freed_as_trains_leave():
+    scene = yard(count=1, length_m=40)
+    scene.schedule("F", "10:00")
+    scene.schedule("G", "30:00", service="G")
+    arrive(scene, "A", train("aa", booked_on="F"))
+    scene.tell(2, "cut.humped", cut="A")
+    (alert,) = arrive(scene, "B", train("b", 10, booked_on="G"), when=3)
+    assert alert.reason.startswith("Cut B has no hump list: it needs 20 m, and 1 open track of the bowl will have 0 m")
+
+    scene.tell("10:00", "train.departed", train="F")
+
+    assert [data.name for data in scene.plan()] == ["alert.cleared", "marshalling.planned"]
+
+
+def test_a_later_train_may_stand_behind_an_earlier_one_but_not_before_it():
+    scene = yard(count=1)
+    scene.schedule("F", "10:00")
+    scene.schedule("G", "30:00", service="G")
+
+    (plan,) = arrive(scene, "A", train("a", booked_on="F") + train("b", 1, booked_on="G"))
+    assert [move.purpose for move in plan.moves] == ["build", "build"]
+
+    scene.tell(2, "cut.humped", cut="A")
+    plan, alert = arrive(scene, "B", train("a", 2, booked_on="F"), when=3)
+    assert (plan.moves[0].purpose, alert.code, alert.about) == ("mix", "too_few_tracks", "train F")
+
+
+def test_a_car_that_will_miss_its_train_is_sorted_for_the_next():
+    scene = yard()
+    scene.schedule("F1", "5:00")
+    scene.schedule("F2", "29:00")
+
+    (plan,) = [data for data in arrive(scene, "A", train("a", booked_on="F1")) if data.name == "marshalling.planned"]
+
+    assert plan.moves[0].block == "train F2"
+
+
+def test_a_train_of_several_destinations_is_built_across_cuts_on_the_fewest_tracks():
+    scene = yard(planning={"marshalling": {"cuts_ahead": 1}})
+    scene.schedule("F", "20:00")
+    scene.tell(1, "train.arrived", train="A", track="R1", cars=train("aabbc", booked_on="F"))
+    arrive(scene, "B", train("bdd", 10, booked_on="F"))
+    scene.tell(2, "cut.humped", cut="A")
     (plan,) = scene.plan()
-    for move in plan.moves:
+    scene.tell(3, "cut.humped", cut="B")
+
+    pulled = "".join(letters_on(scene, track) for track in plan.blocks["train F"])
+    assert (len(plan.blocks["train F"]), len(pulled), len(list(groupby(pulled))), scene.plan()) == (2, 8, 4, [])
+
+
+def test_with_too_few_tracks_the_advised_passes_sort_the_train():
+    scene = yard(count=2)
+    scene.schedule("F", "20:00")
+    first, advice = arrive(scene, "A", train("abcabcaabcc", booked_on="F"))
+    assert [move.track for move in first.moves if move.purpose == "mix"] == [advice.passes[0].track] * advice.cost
+    scene.tell(2, "cut.humped", cut="A")
+    scene.plan()
+
+    again = [move.car for move in scene.yard.plans["rehump/bowl"].data.passes[0].moves]
+    scene.tell(3, "hump.queued", cuts=[{"cut": "again", "cars": again, "hump_at": "2026-03-02T01:00:00Z"}])
+    (plan,) = scene.plan("marshalling")
+    scene.tell(4, "cut.humped", cut="again")
+
+    pulled = "".join(letters_on(scene, track) for track in plan.blocks["train F"])
+    assert (len(pulled), len(list(groupby(pulled))), scene.plan(), scene.yard.plans) == (11, 3, [], {})
+
+
+@pytest.mark.parametrize(("repair_tracks", "expected"), [(1, "W1 C1 C2 C2 C2"), (0, "C1 C1 C2 C2 C2")])
+def test_special_cars_go_to_repair_or_aside_or_are_shoved(repair_tracks, expected):
+    flags = [["bad_order"], ["held"], [], ["no_hump"], ["hazmat"]]
+    cars = [told | {"flags": own} for told, own in zip(train("aaaaa"), flags, strict=True)]
+
+    (plan,) = arrive(yard(repair=repair_tracks), "A", cars)
+
+    assert (goes(plan), [move.car for move in plan.moves if move.shove]) == (expected, ["3", "4"])
+
+
+def test_the_pull_order_puts_buffer_cars_first_where_it_can_and_an_alert_says_where_not():
+    def built(buffer):
+        cars = train("abab")
+        cars[0]["flags"] = ["hazmat"]
+        return arrive(yard(planning={"marshalling": {"buffer_cars": {"hazmat": buffer}}}), "A", cars)
+
+    (plan,) = built(2)
+    assert (goes(plan), plan.pull_order) == ("C1 C2 C1 C2", ["C2", "C1"])
+    assert built(3)[1].reason == "In cut A, 0 will have fewer than 3 buffer cars behind the engine, in any pull order."
+
+
+@pytest.fixture
+def mid_cut():
+    """Three interleaved destinations, each with its first car over the hump."""
+    scene = yard(count=6)
+    (plan,) = arrive(scene, "A", train("abcabcabcabc"))
+    for move in plan.moves[:3]:
         scene.tell(2, "car.humped", car=move.car, track=move.track)
         assert scene.plan() == []
+    assert goes(plan) == " ".join(["C1 C2 C3"] * 4)
+    return scene
 
 
-def test_a_closed_track_or_a_new_destination_replans(scene):
-    scene.plan()
-    scene.tell(2, "track.closed", track="C1")
-    assert [plan.pull_order for plan in scene.plan()] == [["C2", "C3"]]
+def test_a_track_closed_mid_cut_moves_only_the_cars_still_bound_for_it(mid_cut):
+    mid_cut.tell(3, "track.closed", track="C2")
 
-    scene.tell(3, "car.corrected", car={"id": "0", "destination": "c"})
-    assert [(plan.revision, plan.moves[0].destination) for plan in scene.plan()] == [(3, "c")]
+    (plan,) = mid_cut.plan()
+    assert (goes(plan), plan.revision) == (" ".join(["C1 C4 C3"] * 3), 2)
+    assert "Changed: 4 to C4, 7 to C4 and 10 to C4." in plan.reason
 
 
-def test_too_few_tracks_raise_an_alert_until_there_are_enough(scene):
-    for track in ("C1", "C2", "C3"):
-        scene.tell(2, "track.closed", track=track)
-    assert [data.name for data in scene.plan()] == ["alert.raised"]
+def test_a_new_destination_mid_cut_moves_only_that_car(mid_cut):
+    mid_cut.tell(3, "car.corrected", car={"id": "4", "destination": "a"})
 
-    scene.tell(3, "track.opened", track="C1")
-    assert [data.name for data in scene.plan()] == ["alert.cleared", "marshalling.planned"]
+    assert goes(mid_cut.plan()[0]) == "C1 C1 C3 C1 C2 C3 C1 C2 C3"
+
+
+def test_a_car_misrouted_mid_cut_is_worked_around(mid_cut):
+    mid_cut.tell(3, "car.humped", car="3", track="C2")
+
+    (plan,) = mid_cut.plan()
+
+    assert goes(plan) == "C4 C3 C1 C4 C3 C1 C4 C3"
+    assert [track for track in plan.blocks["cut A"] if track != "C3"] == ["C4", "C2", "C1"]
+
+
+def test_the_switch_list_shows_what_is_left_of_the_cut(mid_cut):
+    mid_cut.tell(3, "car.corrected", car={"id": "3", "flags": ["no_hump"]})
+    mid_cut.plan()
+
+    lines = switch_lists(mid_cut.view).splitlines()
+
+    assert lines[0] == "SWITCH LIST  y, cut A, revision 2"
+    assert lines[6].split() == ["1", "3", "box", "load", "a", "cut", "A", "C1", "SHOVE"]
+    assert (lines[-2], switch_lists(mid_cut.view, "B")) == ("Pull cut A: C1, C2, C3", None)
+
+
+def test_over_days_no_track_overflows_and_every_train_leaves_whole():
+    inspector = Inspector()
+    events = list(Traffic("y", SMALL, seed=1).events(days=4))
+    for track in events[0]["data"]["tracks"]:
+        track["length_m"] = 500
+
+    inspector.replay(events)
+
+    assert (inspector.faults, inspector.trains > 15, inspector.rehumps) == ([], True, 0)

@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 from handlers.checking import BadPlan
 from handlers.marshalling.checker import check
 from handlers.marshalling.solver import solve
+from handlers.marshalling.solver.train import arcs
+from handlers.marshalling.solver.train.cursor import lay_out
+from handlers.stopwatch import Stopwatch
 from schemas.marshalling import MarshallingPlan, MarshallingProblem
 from schemas.plans import Search
 from tests.support.papers import TRAIN
@@ -62,3 +65,30 @@ def test_many_destinations_get_a_valid_plan(destinations):
 def test_the_checker_catches_a_forged_plan(tracks, complaint):
     with pytest.raises(BadPlan, match=complaint):
         check(problem_of("aba"), MarshallingPlan(status="feasible", cost=1, bound=1, tracks=tracks))
+
+
+@given(st.lists(st.integers(0, 7), min_size=1, max_size=24))
+def test_the_method_for_many_destinations_agrees_with_the_search_over_sets(train):
+    groups = [[n for n, d in enumerate(train) if d == destination] for destination in set(train)]
+
+    order, bound = arcs.solve(groups, len(train), 1, len(groups) + 1, Stopwatch(60), seed=0)
+
+    tracks = lay_out([groups[index] for index in order], len(train))
+    assert (
+        (len(tracks), len(order)) == (bound, len(groups)) == (solve(problem_of(train), Search()).cost, len(set(train)))
+    )
+
+
+@given(st.lists(st.integers(0, 12), max_size=40), st.sampled_from(["greedy-pc", "colouring"]))
+def test_the_baselines_give_valid_plans_and_bounds(train, method):
+    plan = solve(problem_of(train), Search(method=method))
+
+    check(problem_of(train), plan)
+    assert plan.bound <= solve(problem_of(train), Search()).cost <= plan.cost
+
+
+def test_a_search_out_of_time_still_gives_a_valid_plan():
+    problem = problem_of(random.Random(2).choices(range(300), k=1500))
+
+    check(problem, plan := solve(problem, Search(time_limit_s=0.001)))
+    assert plan.status == "feasible"
