@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
-from schemas.messages import MAX_MESSAGE_BYTES
+from schemas.base import MAX_MESSAGE_BYTES
 
 MAX_WHOLE_CHARS = 64_000_000
 _GAP, _GAP_IN_ARRAY = re.compile(r"[\s\ufeff]*"), re.compile(r"[\s,]*")

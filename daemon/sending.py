@@ -19,7 +19,7 @@ from daemon.mqtt.client import Client
 from daemon.mqtt.topics import events_topic
 from handlers.office.post import Delivery
 from handlers.office.reading import read
-from schemas.messages import Fault
+from schemas.faults import Fault
 from schemas.settings import Settings
 
 Deliver = Callable[[list[Delivery]], Awaitable[list[str]]]

@@ -11,6 +11,8 @@ DAWN = datetime(1980, 1, 1, tzinfo=UTC)
 """Earlier than anything a yard reports: the clock of a yard that has heard nothing yet."""
 DUSK = datetime(2200, 1, 1, tzinfo=UTC)
 
+MAX_MESSAGE_BYTES = 1_000_000
+"""Just under what a Kafka broker takes by default."""
 MAX_CARS_PER_LIST = 5_000
 MAX_TRACKS = 5_000
 MAX_ITEMS = 1_000

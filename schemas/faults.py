@@ -8,10 +8,18 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from schemas.base import Model
-from schemas.messages import Fault
 
 MAX_FAULTS = 10
 MAX_QUOTE = 60
+
+
+class Fault(Model):
+    field: str
+    """A path such as `data.cars[3].type`; empty for the message as a whole."""
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.cause}" if self.field else self.cause
 
 
 def faults_of(error: ValidationError, *, skip: int = 0, quote_input: bool = True) -> list[Fault]:

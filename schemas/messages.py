@@ -10,9 +10,7 @@ from pydantic import ConfigDict, Field, StringConstraints, TypeAdapter, create_m
 from schemas.base import NO_CONTROL_CHARACTERS, Model, Moment, Name
 from schemas.decisions import DECISIONS, DecisionData
 from schemas.events import EVENTS, EventData
-
-MAX_MESSAGE_BYTES = 1_000_000
-"""Just under what a Kafka broker takes by default."""
+from schemas.faults import Fault
 
 Attribute = Annotated[str, StringConstraints(min_length=1, max_length=1000, pattern=NO_CONTROL_CHARACTERS)]
 E = TypeVar("E", bound=EventData)
@@ -50,15 +48,6 @@ class Decision(Envelope, Generic[D]):
     """Counts a yard's decisions from 1, zero-padded so that text order is number order."""
     datacontenttype: str = "application/json"
     data: D
-
-
-class Fault(Model):
-    field: str
-    """A path such as `data.cars[3].type`; empty for the message as a whole."""
-    cause: str
-
-    def __str__(self) -> str:
-        return f"{self.field}: {self.cause}" if self.field else self.cause
 
 
 RefusalCode = Literal[

@@ -37,6 +37,7 @@ def yardd(version: bool = typer.Option(False, "--version", help="Show the versio
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # No solver uses BLAS, and starting its threads takes time.
     try:
         app()
     except (BadInput, CannotRun, Unavailable, UnreadableJournal) as error:

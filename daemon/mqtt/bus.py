@@ -17,7 +17,7 @@ from daemon.metrics import Metrics
 from daemon.mqtt.client import Client
 from daemon.mqtt.topics import topic_of, yard_in
 from handlers.office.reading import read
-from schemas.messages import MAX_MESSAGE_BYTES
+from schemas.base import MAX_MESSAGE_BYTES
 from schemas.settings import MqttSettings
 
 PART = "mqtt"

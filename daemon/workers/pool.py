@@ -73,7 +73,7 @@ class WorkerPool:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("YARDD_")}
         try:
             worker = await asyncio.create_subprocess_exec(
-                *command, stdin=PIPE, stdout=PIPE, env={"OPENBLAS_NUM_THREADS": "1"} | environment, process_group=0
+                *command, stdin=PIPE, stdout=PIPE, env=environment, process_group=0
             )
         except OSError as error:
             raise WorkerFailed(f"no worker could be started ({error.strerror})") from None

@@ -28,8 +28,8 @@ class Blocks:
         ):
             for destination in spec.destinations:
                 self._serving.setdefault(destination, []).append(spec)
-        self._collecting = self._collecting_destinations(queue)
         self.found: dict[str, Block] = {}
+        self._collecting = self._collecting_destinations(queue)
 
     def coming(self, car: Car, cut: Cut) -> BowlCar:
         # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.

@@ -10,9 +10,9 @@ from datetime import datetime
 from pydantic import TypeAdapter, ValidationError
 
 from handlers.office.post import Delivery
-from schemas.base import Model, Name
-from schemas.faults import faults_of
-from schemas.messages import EVENT, MAX_MESSAGE_BYTES, EventRejected, Fault, RefusalCode, Rejection, type_of
+from schemas.base import MAX_MESSAGE_BYTES, Model, Name
+from schemas.faults import Fault, faults_of
+from schemas.messages import EVENT, EventRejected, RefusalCode, Rejection, type_of
 
 MAX_ECHO_BYTES = 700_000
 """Of a refused message, as encoded in its rejection, which must itself fit through a broker."""

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 
 from handlers.yard.state import Kind, TrackState, Yard
-from schemas.messages import Fault, RefusalCode
+from schemas.faults import Fault
+from schemas.messages import RefusalCode
 
 
 class Refused(Exception):

@@ -63,6 +63,7 @@ class Allotment:
 
         current, published = self._on[route], self._published.get(car.id)
         wanted = self.sidings.get(published.track) if published else None
+        wanted = None if wanted and wanted.spec.repair else wanted
         if wanted and (
             self._may_begin(wanted, car) or (_follows(wanted, car) and (wanted is current or its_own(wanted)))
         ):
@@ -96,7 +97,7 @@ class Allotment:
         return min(free, key=rank)
 
     def _may_begin(self, siding: Siding, car: BowlCar) -> bool:
-        if siding.mixed or siding.spec.repair or not siding.takes(car):
+        if siding.mixed or not siding.takes(car):
             return False
         if not siding.placed:
             return True

@@ -16,6 +16,7 @@ from handlers.stopwatch import Stopwatch
 Groups = list[list[int]]
 Steps = NDArray[np.int64]
 MAX_LAYER_CELLS = 4_000_000
+KEY_BITS, WASTE_BITS = 36, 27
 
 
 def steps_of(groups: Groups, length: int) -> Steps:
@@ -37,8 +38,8 @@ def search(steps: Steps, most_tracks: int, width: int, watch: Stopwatch) -> tupl
     length, count = steps.shape
     waste_of = steps - steps.min(axis=0)
     budget = most_tracks * length - int(steps.min(axis=0).sum())
-    exhaustive = count < 63  # Past that, sets are told apart by a hash, which proves nothing.
-    marks = 1 << np.arange(count) if exhaustive else np.random.default_rng(0).integers(1 << 62, size=(count,))
+    exhaustive = count <= KEY_BITS  # Past that, sets are told apart by a hash, which proves nothing.
+    marks = 1 << np.arange(count) if exhaustive else np.random.default_rng(0).integers(1 << KEY_BITS, size=(count,))
     placed = np.zeros((1, count), dtype=bool)
     cursor = waste = key = np.zeros(1, dtype=np.int64)
     trail = []
@@ -93,7 +94,7 @@ def quick_bound(groups: Groups, length: int) -> int:
 
 def _least_of_each(keys: Steps, values: Steps) -> NDArray[np.intp]:
     """For each key, the index of its least value."""
-    ranked = np.lexsort((values, keys))
+    ranked = np.argsort(keys << WASTE_BITS | values)
     first = np.ones(len(ranked), dtype=bool)
     first[1:] = keys[ranked[1:]] != keys[ranked[:-1]]
     return ranked[first]
