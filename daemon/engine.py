@@ -124,21 +124,19 @@ class Engine:
     async def _solve(self, job: Job) -> None:
         metrics, began = self._plant.metrics, time.monotonic()
         try:
-            plans = await self._plant.workers.solve(job)
+            plan = await self._plant.workers.solve(job)
         except WorkerFailed as failure:
             self.office.fail(job, str(failure))
-            statuses = None
+            status = "failed"
         else:
-            statuses = [plan.status for plan in plans.values()] if self.office.settle(job, plans) else None
+            status = plan.status if self.office.settle(job, plan) else "failed"
         self._wake.set()
         metrics.solving.labels(job.planner).observe(time.monotonic() - began)
-        if statuses:
-            for status in statuses:
-                metrics.plans.labels(job.planner, status).inc()
-            del self._failures[job.yard, job.planner]
-        else:
-            metrics.plans.labels(job.planner, "failed").inc()
+        metrics.plans.labels(job.planner, status).inc()
+        if status == "failed":
             await self._retry_later(job)
+        else:
+            del self._failures[job.yard, job.planner]
 
     async def _retry_later(self, job: Job) -> None:
         self._failures[job.yard, job.planner] += 1

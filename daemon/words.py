@@ -11,6 +11,7 @@ STYLES = {
     "swaps": "cyan",
     "hump_order": "blue",
     "retrieval": "magenta",
+    "allocation": "magenta",
     "marshalling": "green",
     "rehump": "green",
     "alert": "yellow",

@@ -1,6 +1,6 @@
 """What a planner gives the office, so that the office can run it without knowing what it plans."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -10,13 +10,10 @@ from schemas.plans import Plan, Search
 
 P = TypeVar("P")
 S = TypeVar("S", bound=Plan)
-WHOLE = ""
-"""What a problem is about when its answer settles all of a planner's plans and alerts."""
 
 
 @dataclass(frozen=True)
 class Answer(Generic[P, S]):
-    about: str
     problem: P
     """As it is now."""
     plan: S
@@ -29,14 +26,14 @@ class Planner(Generic[P, S]):
     name: str
     reads: frozenset[Aspect]
     """A change to any of these makes its plans stale."""
-    pose: Callable[[Yard], Mapping[str, P | None]]
-    """Each cut or order that should have a plan, with its problem, or with None if its plan still holds."""
+    pose: Callable[[Yard], P | None]
+    """None if there is nothing to plan, which withdraws whatever stands."""
     solver: str
     """`module:function`. A name and not the function, so that only the workers load OR-Tools."""
     search: Callable[[Yard], Search]
     check: Callable[[P, S], None]
     """The independent checker. Raises `BadPlan`."""
     decide: Callable[[Yard, Answer[P, S]], list[DecisionData] | None]
-    """The plan and the alerts that should stand for one cut or order. None leaves them as they are."""
+    """All the plans and alerts that should stand, in the order to publish them. None leaves them as they are."""
     confirm: Callable[[Yard, Any], None]
     """Checks a decision against the yard as it is now, before it is published or accepted. Raises `BadPlan`."""

@@ -5,9 +5,10 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
+from schemas.allocation import Allocated, Haul
 from schemas.base import Model, Moment
 from schemas.plans import Status
-from schemas.retrieval import Block
+from schemas.retrieval import Block, EngineMove
 from schemas.swaps import Change
 
 
@@ -80,10 +81,13 @@ class HumpOrderProposed(Planned):
 
 class RetrievalPlanned(Planned):
     name = "retrieval.planned"
-    instructions: ClassVar[set[str]] = {"blocks", "shortfall"}
+    instructions: ClassVar[set[str]] = {"blocks", "moves", "shortfall"}
     order: str
     blocks: list[Block]
+    moves: list[EngineMove]
     cost: int
+    saved: int
+    """Against the largest-block rule."""
     status: Status
     shortfall: dict[str, int] = Field(default_factory=dict)
     """Car type to the count that storage lacks."""
@@ -137,16 +141,11 @@ class RehumpPlanned(Planned):
     """Cars over the hump again, once for each time."""
 
 
-class Allocated(Model):
-    request: str
-    cars: list[str]
-    rented: int
-
-
 class AllocationPlanned(Planned):
     name = "allocation.planned"
-    instructions: ClassVar[set[str]] = {"assignments"}
+    instructions: ClassVar[set[str]] = {"assignments", "moves"}
     assignments: list[Allocated]
+    moves: list[Haul]
     cost: int
     status: Status
 

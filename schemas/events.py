@@ -5,7 +5,19 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Count, Measure, Model, Moment, Name, require_distinct
+from schemas.base import (
+    MAX_CARS_PER_LIST,
+    MAX_ITEMS,
+    MAX_TRACKS,
+    Count,
+    Measure,
+    Model,
+    Moment,
+    Name,
+    Price,
+    Priority,
+    require_distinct,
+)
 from schemas.rules import Headway, Planning
 from schemas.stock import CarDetails, CarIds, Cars, Resource, Track
 
@@ -31,7 +43,7 @@ class YardConfigured(EventData):
     planning: Planning = Planning()
     """The settings given here override the daemon's, for this yard."""
     resources: list[Resource] = Field([], max_length=MAX_ITEMS, fail_fast=True)
-    regions: dict[Name, dict[Name, Annotated[int, Field(ge=0)]]] = Field({}, max_length=MAX_ITEMS)
+    regions: dict[Name, dict[Name, Price]] = Field({}, max_length=MAX_ITEMS)
     """From each region, the cost of taking a car to each other one."""
 
     @model_validator(mode="after")
@@ -169,6 +181,16 @@ class WorkshopOrdered(EventData):
     order: Name
     demand: dict[Name, Annotated[int, Field(ge=0, le=MAX_CARS_PER_LIST)]] = Field(min_length=1, max_length=MAX_ITEMS)
     """Car type to count."""
+    due_at: Moment | None = None
+    priority: Priority = 1
+    """Higher goes first."""
+
+
+class OrderStarted(EventData):
+    """The engine has begun to pull it, so its plan must not change without need."""
+
+    name = "order.started"
+    order: Name
 
 
 class OrderCompleted(EventData):
@@ -188,7 +210,15 @@ class CarsRequested(EventData):
     request: Name
     region: Name
     types: list[Name] = Field(min_length=1, max_length=MAX_ITEMS, fail_fast=True)
+    """The first is wanted, and the others may stand in for it."""
     count: Count
+    due_at: Moment | None = None
+    priority: Priority = 1
+
+
+class RequestStarted(EventData):
+    name = "request.started"
+    request: Name
 
 
 class RequestCompleted(EventData):
@@ -247,9 +277,11 @@ EVENTS: tuple[type[EventData], ...] = (
     CutHumped,
     CarHumped,
     WorkshopOrdered,
+    OrderStarted,
     OrderCompleted,
     OrderCancelled,
     CarsRequested,
+    RequestStarted,
     RequestCompleted,
     RequestCancelled,
     TaskStarted,

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Model, Name, Price, require_distinct
+from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Model, Moment, Name, Price, require_distinct
 from schemas.plans import Plan
 
 
@@ -13,6 +13,8 @@ class StoredCar(Model):
     type: Name
     available: bool = True
     """False for a car that stands in the way but may not be taken."""
+    since: Moment | None = None
+    """Among equally cheap plans, the cars that have waited longest are taken."""
 
 
 class StorageTrack(Model):
@@ -41,5 +43,17 @@ class Block(Model):
     cars: list[str]
 
 
+class EngineMove(Model):
+    """The engine draws `in_the_way` and `cars` out of the track, sets `cars` aside, and pushes the others back."""
+
+    track: str
+    in_the_way: list[str]
+    cars: list[str]
+
+
 class RetrievalPlan(Plan):
     blocks: list[Block] = Field(default_factory=list)
+    moves: list[EngineMove] = Field(default_factory=list)
+    """In an order that works. Blocks at the head of a track come last, as the engine then simply keeps them."""
+    largest_block_cost: int | None = None
+    """What the largest-block rule would cost."""

@@ -55,10 +55,30 @@ class HumpOrderRules(Model):
 
 
 class RetrievalRules(Model):
+    method: Literal["exact", "naive", "largest-block", "weighted-largest-block"] = "exact"
+    bad_order_cars: bool = True
+    """Whether the workshop may be sent cars flagged `bad_order`."""
     head_cost: Price = 1
     """Of pulling a block that starts at the head of its track."""
     block_cost: Price = 2
     """Of pulling any other block."""
+    time_limit_s: TimeLimit = 20
+
+
+class AllocationRules(Model):
+    method: Literal["integrated", "two-level", "request-by-request"] = "integrated"
+    renting: bool = True
+    """Without it, requests that cannot all be met are rejected."""
+    rental_cost: Price = 10_000
+    substitute_cost: Price = 0
+    """For each car of another type than a request's first."""
+    cost_per_car: Price = 1
+    """Of pulling one car out of a track that does not say."""
+    change_cost: Annotated[Price, Field(ge=1)] = 1
+    """What taking a promised car from a request must save."""
+    max_regions: int | None = Field(None, ge=1)
+    engine_capacity: dict[Name, Annotated[int, Field(ge=0, le=1_000_000)]] = Field({}, max_length=MAX_ITEMS)
+    minutes_per_distance: float = Field(0, ge=0, le=1_000_000)
     time_limit_s: TimeLimit = 20
 
 
@@ -83,6 +103,7 @@ class Planning(Model):
     swaps: SwapRules = SwapRules()
     hump_order: HumpOrderRules = HumpOrderRules()
     retrieval: RetrievalRules = RetrievalRules()
+    allocation: AllocationRules = AllocationRules()
     marshalling: MarshallingRules = MarshallingRules()
 
 

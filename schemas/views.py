@@ -39,7 +39,14 @@ class DepartureView(DepartureScheduled):
 class OrderView(Model):
     order: str
     demand: dict[str, int]
+    due_at: datetime | None
+    priority: int
+    started: bool
     pulled: list[str]
+
+
+class RequestView(CarsRequested):
+    started: bool
 
 
 class ResourceView(Resource):
@@ -62,7 +69,7 @@ class YardView(Model):
     cuts: list[CutView]
     departures: list[DepartureView]
     orders: list[OrderView]
-    requests: list[CarsRequested]
+    requests: list[RequestView]
     resources: list[ResourceView]
     tasks_running: dict[str, datetime]
     plans: list[AnyDecision]

@@ -13,7 +13,7 @@ MAX_PROBLEM_BYTES = 64_000_000
 
 
 def plan(
-    kind: Literal["swaps", "hump_order", "retrieval", "marshalling"],
+    kind: Literal["swaps", "hump_order", "retrieval", "allocation", "marshalling"],
     file: Annotated[Path, typer.Argument(help="A JSON problem, or JSON Lines of them; - for standard input.")],
     time_limit: Annotated[float, typer.Option(metavar="S", min=0.001, max=3600, help="For each problem.")] = 60,
     method: Annotated[str | None, typer.Option(metavar="M", help="Another method than the best.")] = None,

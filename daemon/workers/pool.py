@@ -35,8 +35,8 @@ class WorkerPool:
         for solver in solvers:
             self._idle[solver].append(await self._start(solver))
 
-    async def solve(self, job: Job) -> dict[str, Plan]:
-        deadline_s = job.search.time_limit_s * len(job.problems) + self._settings.grace_s
+    async def solve(self, job: Job) -> Plan:
+        deadline_s = job.search.time_limit_s + self._settings.grace_s
         async with self._turns[job.solver]:
             worker = await self._take(job.solver)
             try:
@@ -89,13 +89,13 @@ class WorkerPool:
         self._running.discard(worker)
 
 
-async def _ask(worker: Process, job: Job) -> dict[str, Plan] | str:
+async def _ask(worker: Process, job: Job) -> Plan | str:
     assert worker.stdin is not None
     assert worker.stdout is not None
     worker.stdin.write(frame(job))
     await worker.stdin.drain()
     (size,) = HEADER.unpack(await worker.stdout.readexactly(HEADER.size))
-    answer: dict[str, Plan] | str = pickle.loads(await worker.stdout.readexactly(size))
+    answer: Plan | str = pickle.loads(await worker.stdout.readexactly(size))
     return answer
 
 

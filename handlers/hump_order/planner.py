@@ -5,7 +5,7 @@ from contextlib import suppress
 from handlers.checking import BadPlan, require
 from handlers.hump_order.checker import check, connections_saved, cost_of, hours_of, hump_times
 from handlers.hump_order.queue import problem_of
-from handlers.planner import WHOLE, Answer, Planner
+from handlers.planner import Answer, Planner
 from handlers.yard.decisions import offered
 from handlers.yard.state import Aspect, Yard
 from handlers.yard.wording import counted, listed
@@ -16,9 +16,9 @@ from schemas.plans import Search
 KEY = plan_key("hump_order", "queue")
 
 
-def pose(yard: Yard) -> dict[str, HumpOrderProblem]:
+def pose(yard: Yard) -> HumpOrderProblem | None:
     problem = problem_of(yard)
-    return {WHOLE: problem} if problem and any(cut.connections for cut in problem.cuts) else {}
+    return problem if problem and any(cut.connections for cut in problem.cuts) else None
 
 
 def decide(yard: Yard, answer: Answer[HumpOrderProblem, HumpOrderPlan]) -> list[DecisionData] | None:

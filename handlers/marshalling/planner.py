@@ -5,15 +5,15 @@ from handlers.marshalling.bowl import BowlPlan, BowlProblem, Placing
 from handlers.marshalling.checker.bowl import Tracks, check
 from handlers.marshalling.lists import SHOVED, Lists
 from handlers.marshalling.problem import hump_list, problem_of
-from handlers.planner import WHOLE, Answer, Planner
+from handlers.planner import Answer, Planner
 from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, MarshallingPlanned, RehumpPlanned
 from schemas.plans import Search
 
 
-def pose(yard: Yard) -> dict[str, BowlProblem]:
+def pose(yard: Yard) -> BowlProblem | None:
     problem = problem_of(yard)
-    return {WHOLE: problem} if problem and (problem.cuts or any(track.cars for track in problem.tracks)) else {}
+    return problem if problem and (problem.cuts or any(track.cars for track in problem.tracks)) else None
 
 
 def decide(yard: Yard, answer: Answer[BowlProblem, BowlPlan]) -> list[DecisionData] | None:

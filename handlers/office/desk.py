@@ -31,9 +31,8 @@ class Agenda:
 
     planner: Planner[Any, Any]
     stale: bool = True
-    posed: dict[str, object] | None = None
-    """The problems at the time of the job that is out, if one is."""
-    solved: dict[str, tuple[object, Plan]] = field(default_factory=dict)
+    busy: bool = False
+    solved: tuple[object, Plan] | None = None
     causes: deque[Cause] = field(default_factory=lambda: deque(maxlen=MAX_CAUSES))
 
 

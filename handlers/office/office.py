@@ -1,7 +1,7 @@
 """The office of any number of yards."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
@@ -103,7 +103,7 @@ class Office:
         for name in [yard] if yard else list(self._to_plan):
             desk = self._desks[name]
             for _ in range(MAX_ROUNDS):
-                agenda = next((agenda for agenda in desk.agendas.values() if agenda.stale and not agenda.posed), None)
+                agenda = next((agenda for agenda in desk.agendas.values() if agenda.stale and not agenda.busy), None)
                 if agenda is None:
                     break
                 with self._containing_faults(desk, agenda):
@@ -112,11 +112,11 @@ class Office:
             self._to_plan.pop(name, None)
         return None
 
-    def settle(self, job: Job, plans: Mapping[str, Plan]) -> bool:
-        """Check a worker's plans and publish what follows from them. False if they were bad."""
+    def settle(self, job: Job, plan: Plan) -> bool:
+        """Check a worker's plan and publish what follows from it. False if it was bad."""
         desk = self._to_plan[job.yard] = self._desks[job.yard]
         with self._containing_faults(desk, desk.agendas[job.planner]):
-            replanning.settle(desk, desk.agendas[job.planner], job, plans)
+            replanning.settle(desk, desk.agendas[job.planner], job, plan)
             return True
         return False
 

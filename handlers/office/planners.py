@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from handlers.allocation.planner import ALLOCATION
 from handlers.hump_order.planner import HUMP_ORDER
 from handlers.marshalling.planner import MARSHALLING
 from handlers.planner import Planner
@@ -10,7 +11,7 @@ from handlers.retrieval.planner import RETRIEVAL
 from handlers.swaps.planner import SWAPS
 
 PLANNERS: dict[str, Planner[Any, Any]] = {
-    planner.name: planner for planner in (RETRIEVAL, SWAPS, MARSHALLING, HUMP_ORDER)
+    planner.name: planner for planner in (RETRIEVAL, ALLOCATION, SWAPS, MARSHALLING, HUMP_ORDER)
 }
 
 

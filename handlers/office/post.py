@@ -29,7 +29,7 @@ class Job:
     yard: str
     planner: str
     solver: str
-    problems: dict[str, object]
+    problem: object
     search: Search
 
 

@@ -6,6 +6,6 @@ from handlers.office.post import Job
 from schemas.plans import Plan
 
 
-def solve(job: Job) -> dict[str, Plan]:
-    solver = resolve_name(job.solver)
-    return {about: solver(problem, job.search) for about, problem in job.problems.items()}
+def solve(job: Job) -> Plan:
+    plan: Plan = resolve_name(job.solver)(job.problem, job.search)
+    return plan

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from handlers.checking import BadPlan, require
-from handlers.planner import WHOLE, Answer, Planner
+from handlers.planner import Answer, Planner
 from handlers.swaps.checker import check, hours_saved
 from handlers.swaps.misses import misses
 from handlers.swaps.reasons import reason_for, rescues_of
@@ -15,8 +15,8 @@ from schemas.plans import Search
 from schemas.swaps import Change, SwapsPlan, SwapsProblem
 
 
-def pose(yard: Yard) -> dict[str, SwapsProblem]:
-    return {WHOLE: window_of(yard)} if yard.departures and (yard.trains or yard.queue) else {}
+def pose(yard: Yard) -> SwapsProblem | None:
+    return window_of(yard) if yard.departures and (yard.trains or yard.queue) else None
 
 
 def decide(yard: Yard, answer: Answer[SwapsProblem, SwapsPlan]) -> list[DecisionData] | None:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from handlers.yard.bookings import headway_minutes
 from handlers.yard.cuts import Cut, cut_queue
 from handlers.yard.forecasts import eta_spread
-from handlers.yard.orders import promises
+from handlers.yard.promises import promises
 from handlers.yard.state import Car, Yard
 from schemas.events import DepartureScheduled
 from schemas.swaps import MAX_SPREAD_MINUTES, SwapsProblem, WindowCar, WindowDeparture

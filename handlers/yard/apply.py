@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from handlers.yard import arrivals, cars, decisions, departures, humping, layout, orders, roster, tracks
+from handlers.yard import arrivals, cars, decisions, departures, humping, layout, orders, requests, roster, tracks
 from handlers.yard.state import Yard
 from schemas import events
 
@@ -25,11 +25,13 @@ HANDLERS: dict[type[events.EventData], Callable[[Yard, Any, datetime], None]] = 
     events.CutHumped: humping.cut_humped,
     events.CarHumped: humping.car_humped,
     events.WorkshopOrdered: orders.workshop_ordered,
+    events.OrderStarted: orders.order_started,
     events.OrderCompleted: orders.order_completed,
     events.OrderCancelled: orders.order_cancelled,
-    events.CarsRequested: orders.cars_requested,
-    events.RequestCompleted: orders.request_closed,
-    events.RequestCancelled: orders.request_closed,
+    events.CarsRequested: requests.cars_requested,
+    events.RequestStarted: requests.request_started,
+    events.RequestCompleted: requests.request_closed,
+    events.RequestCancelled: requests.request_closed,
     events.TaskStarted: roster.task_started,
     events.TaskFinished: roster.task_finished,
     events.DutyChanged: roster.duty_changed,

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from handlers.yard.promises import promises_in
 from handlers.yard.state import Car, Yard
-from schemas.decisions import RetrievalPlanned
 
 
 def broken_invariants(yard: Yard) -> Iterator[str]:
@@ -17,9 +17,8 @@ def broken_invariants(yard: Yard) -> Iterator[str]:
             yield f"{holder} and car {name} disagree on whether it is there"
     for car in yard.cars.values():
         yield from _misplaced(yard, car)
-    retrievals = (plan.data for plan in yard.plans.values() if isinstance(plan.data, RetrievalPlanned))
-    blocks = (block for plan in retrievals if plan.order in yard.orders for block in plan.blocks)
-    for name, count in Counter(car for block in blocks for car in block.cars).items():
+    promised = set(promises_in(yard, yard.plans.values()))
+    for name, count in Counter(car for car, _ in promised).items():
         if count > 1:
             yield f"car {name} is promised {count} times"
 

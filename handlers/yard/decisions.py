@@ -15,6 +15,7 @@ _TOUCHES = {
     "swaps": Aspect.BOOKINGS,
     "hump_order": Aspect.ADVICE,
     "retrieval": Aspect.PROMISES,
+    "allocation": Aspect.PROMISES,
     "marshalling": Aspect.HUMP_LISTS,
 }
 

@@ -16,7 +16,7 @@ from schemas.rules import Planning, Rules
 from schemas.stock import Flag, Resource, Track
 
 Place = Literal["en_route", "track", "bowl", "missing"]
-Kind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource"]
+Kind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource", "region"]
 
 
 class Aspect(IntEnum):
@@ -30,6 +30,7 @@ class Aspect(IntEnum):
     STORAGE = auto()
     BOWL = auto()
     ORDERS = auto()
+    REQUESTS = auto()
     PROMISES = auto()
     HUMP_LISTS = auto()
     ADVICE = auto()
@@ -139,6 +140,9 @@ class Order:
     id: str
     demand: dict[str, int]
     told_at: datetime
+    due_at: datetime | None = None
+    priority: int = 1
+    started: bool = False
     pulled: dict[str, str] = field(default_factory=dict)
     """Car to type, for the promised cars that have reached a repair track."""
 
@@ -147,6 +151,7 @@ class Order:
 class Request:
     spec: CarsRequested
     told_at: datetime
+    started: bool = False
 
 
 @dataclass(slots=True)

@@ -5,7 +5,17 @@ from collections.abc import Iterable
 
 from handlers.yard.cuts import cut_queue
 from handlers.yard.state import Car, Yard
-from schemas.views import CarView, CutView, DepartureView, OrderView, ResourceView, TrackView, TrainView, YardView
+from schemas.views import (
+    CarView,
+    CutView,
+    DepartureView,
+    OrderView,
+    RequestView,
+    ResourceView,
+    TrackView,
+    TrainView,
+    YardView,
+)
 
 
 def view_of(yard: Yard) -> YardView:
@@ -38,9 +48,17 @@ def view_of(yard: Yard) -> YardView:
         ],
         departures=[DepartureView(**dict(spec), booked_cars=booked[spec.train]) for spec in timetable],
         orders=[
-            OrderView(order=order.id, demand=order.demand, pulled=list(order.pulled)) for order in yard.orders.values()
+            OrderView(
+                order=order.id,
+                demand=order.demand,
+                due_at=order.due_at,
+                priority=order.priority,
+                started=order.started,
+                pulled=list(order.pulled),
+            )
+            for order in yard.orders.values()
         ],
-        requests=[request.spec for request in yard.requests.values()],
+        requests=[RequestView(**dict(request.spec), started=request.started) for request in yard.requests.values()],
         resources=[ResourceView(**dict(duty.spec), on_duty=duty.on_duty) for duty in yard.roster.values()],
         tasks_running=yard.tasks,
         plans=list(yard.plans.values()),

@@ -2,7 +2,7 @@
 
 from tests.support.daemon import yardd
 from tests.support.events import Source, cars, stamp, tracks
-from tests.support.papers import marshalling_example, swaps_example
+from tests.support.papers import marshalling_example, retrieval_example, swaps_example
 from tests.support.processes import eventually
 
 
@@ -53,3 +53,22 @@ def test_a_hump_list_is_printed_by_the_daemon_and_by_the_command(over_http):
     assert (status, len([line for line in page.splitlines() if b" box " in line])) == (200, 50)
     assert yardd("switch-list", "--data", daemon.data).stdout == page.decode()
     assert daemon.request("/api/yards/marshalling/switch-list?cut=A2")[0] == 404
+
+
+def test_an_order_and_a_request_share_the_storage_tracks_and_follow_a_change(over_http):
+    daemon, event = over_http.daemon, Source("retrieval")
+    wish = event("6:00", "cars.requested", request="Q", region="mill", types=["T2"], count=4) | {"source": "/mill"}
+
+    def promised():
+        plans = [plan["data"] for plan in daemon.yard("retrieval")["plans"]]
+        return [car for plan in plans for part in plan.get("blocks") or plan["assignments"] for car in part["cars"]]
+
+    over_http.send([*retrieval_example(), wish])
+    eventually(lambda: len(promised()) == 14)
+    assert len(set(promised())) == 14
+
+    broken = said(daemon, "retrieval", "allocation.planned")[-1]["assignments"][0]["cars"][0]
+    over_http.send([event("7:00", "car.corrected", car={"id": broken, "flags": ["bad_order"]}) | {"source": "/mill"}])
+    eventually(lambda: broken not in said(daemon, "retrieval", "allocation.planned")[-1]["assignments"][0]["cars"])
+    over_http.send([event("8:00", "order.cancelled", order="O1") | {"source": "/mill"}])
+    eventually(lambda: len(promised()) == 4)

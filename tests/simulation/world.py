@@ -22,10 +22,11 @@ class World:
             self.on[track] = [self._new_car()["id"] for _ in range(5)]
             self._report(track)
         actions = [self._announce, self._arrive, self._hump, self._shunt, self._report, self._order, self._queue]
+        actions.append(self._request)
         for _ in range(steps):
             self._minute += self._rng.randrange(15)
             self._depart()
-            self._rng.choices(actions, [3, 3, 9, 2, 2, 1, 2])[0]()
+            self._rng.choices(actions, [3, 3, 9, 2, 2, 1, 2, 0.5])[0]()
         while self._en_route:
             self._arrive()
         return self
@@ -91,6 +92,11 @@ class World:
     def _report(self, track=None):
         track = track or self._rng.choice(list(self.on))
         self._tell("track.reported", track=track, cars=[self.cars[name] for name in self.on[track]])
+
+    def _request(self):
+        name = f"Q{len(self.events)}"
+        self._tell("cars.requested", request=name, region="mill", types=[self._rng.choice(KINDS)], count=2)
+        self._tell(self._rng.choice(["request.started", "request.cancelled", "request.cancelled"]), request=name)
 
     def _order(self):
         if len(self._orders) > 2:

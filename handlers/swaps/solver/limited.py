@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 from ortools.sat.python import cp_model
 
+from handlers.cpsat import lean_solver
 from handlers.swaps.solver.window import Ints, Window
 
 
@@ -22,12 +23,7 @@ def assign(window: Window, time_limit_s: float, seed: int) -> tuple[Ints, bool]:
     )
     model.minimize(cp_model.LinearExpr.weighted_sum(list(takes.values()), prices.tolist()))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = time_limit_s
-    solver.parameters.random_seed = seed
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
-    solver.parameters.cp_model_presolve = False
+    solver = lean_solver(time_limit_s, seed)
     status = solver.solve(model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         for (car, train), taken in takes.items():

@@ -66,6 +66,8 @@ class Nonsense:
             "demand": {self.pick("ab"): rng.randint(0, 3)},
             "types": self.some("ab"),
             "count": rng.randint(1, 3),
+            "due_at": self.time(),
+            "priority": rng.randint(1, 2),
             "on_duty": False,
             "end": self.pick(["head", "tail"]),
             "key": proposal.key if proposal else "swaps/A",

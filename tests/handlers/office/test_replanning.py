@@ -35,9 +35,9 @@ def test_an_answer_to_a_yard_that_has_changed_is_not_published(ordered):
 
 def test_a_bad_plan_raises_an_alert_which_the_next_good_one_clears(ordered):
     (job,) = ordered.office.jobs()
-    forged = solve(job)["O"].model_copy(update={"blocks": []})
+    forged = (plan := solve(job)).model_copy(update={"orders": [plan.orders[0].model_copy(update={"blocks": []})]})
 
-    assert not ordered.office.settle(job, {"O": forged})
+    assert not ordered.office.settle(job, forged)
     (alert,) = ordered.plan()
     assert "the cars pulled do not match the order" in alert.reason
 

@@ -1,6 +1,8 @@
 import pytest
 
-from tests.support.events import car, cars
+from tests.support.events import car, cars, stamp, tracks
+from tests.support.papers import retrieval_example
+from tests.support.scene import Scene
 
 
 def pulled(plan):
@@ -63,3 +65,67 @@ def test_a_cancelled_order_is_withdrawn(scene):
     assert [(data.name, data.key, data.revision) for data in scene.plan()] == [
         ("decision.withdrawn", "retrieval/O1", 2)
     ]
+
+
+def test_a_decision_says_what_it_saves_over_the_largest_block_rule():
+    scene = Scene()
+    scene.receive(*retrieval_example("y"))
+
+    (plan,) = scene.plan()
+
+    assert plan.saved == 10
+    assert (
+        plan.reason
+        == "Order O1: pull 5 cars from S3, then 5 cars from S4. It costs 2, against 12 by the largest-block rule."
+    )
+
+
+@pytest.mark.parametrize("urgency", [{"priority": 2}, {"due_at": stamp("9:00")}])
+def test_a_more_urgent_order_takes_cars_that_are_first_withdrawn_from_the_other(scene, urgency):
+    scene.plan()
+    scene.tell(3, "workshop.ordered", order="O2", demand={"box": 3}, **urgency)
+
+    withdrawn, urgent, other = scene.plan()
+
+    assert (withdrawn.name, withdrawn.key, len(pulled(urgent))) == ("decision.withdrawn", "retrieval/O1", 3)
+    assert other.reason.endswith("It lacks 1 of 2 box; 3 go to O2.")
+
+
+def test_a_started_order_keeps_its_cars_against_an_urgent_order_and_a_cheaper_block(scene):
+    scene.tell(2, "track.closed", track="S1")
+    assert [pulled(plan) for plan in scene.plan()] == [["3", "4"]]
+    scene.tell(3, "order.started", order="O1")
+    scene.tell(3, "track.opened", track="S1")
+    assert scene.plan() == []
+
+    scene.tell(4, "workshop.ordered", order="O2", demand={"box": 4}, priority=9)
+    assert [(plan.order, plan.shortfall) for plan in scene.plan()] == [("O2", {"box": 2})]
+
+
+def test_a_started_order_replaces_only_the_car_that_it_has_lost(scene):
+    scene.tell(2, "track.closed", track="S1")
+    scene.plan()
+    scene.tell(3, "order.started", order="O1")
+    scene.tell(3, "track.opened", track="S1")
+    scene.tell(4, "car.corrected", car={"id": "4", "flags": ["held"]})
+
+    assert [pulled(plan) for plan in scene.plan()] == [["1", "3"]]
+
+
+def test_among_equal_plans_the_published_one_stays_even_if_older_cars_come_free(scene):
+    scene.tell(3, "track.reported", track="S3", cars=cars("5", "6"))
+    scene.tell(3, "yard.configured", tracks=tracks(storage=3))
+    scene.tell(3, "track.closed", track="S1")
+    assert [pulled(plan) for plan in scene.plan()] == [["5", "6"]]
+
+    scene.tell(4, "track.opened", track="S1")
+    assert scene.plan() == []
+
+
+@pytest.mark.parametrize(("allowed", "replans"), [(True, []), (False, [["3", "4"]])])
+def test_a_bad_order_car_goes_to_the_workshop_unless_the_yard_says_no(scene, allowed, replans):
+    scene.tell(2, "yard.configured", tracks=tracks(storage=2), planning={"retrieval": {"bad_order_cars": allowed}})
+    scene.plan()
+    scene.tell(3, "car.corrected", car={"id": "2", "flags": ["bad_order"]})
+
+    assert [pulled(plan) for plan in scene.plan()] == replans

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from handlers.cpsat import lean_solver
 from handlers.marshalling.solver.train.cursor import Groups
 from handlers.stopwatch import Stopwatch
 
@@ -31,12 +32,7 @@ def solve(
 ) -> tuple[list[int] | None, int]:
     """An order of the groups on fewer than `to_beat` tracks, if one is found, and a lower bound."""
     model, tracks, uses = _model(groups, length, bound, to_beat - 1)
-    solver = cp_model.CpSolver()
-    solver.parameters.random_seed = seed
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
-    solver.parameters.cp_model_presolve = False
-    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    solver = lean_solver(watch.left_s, seed)
     while watch.left_s:
         solver.parameters.max_time_in_seconds = watch.left_s
         status = solver.solve(model)

@@ -1,0 +1,1 @@
+"""Which cars of a plant serve which request (Lübbecke and Zimmermann)."""

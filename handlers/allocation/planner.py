@@ -1,0 +1,121 @@
+"""One allocation for all open requests."""
+
+from handlers.allocation.checker import check, check_moves, cost_of
+from handlers.allocation.problem import KEY, pinned_cars, problem_of
+from handlers.checking import BadPlan, require
+from handlers.planner import Answer, Planner
+from handlers.yard.decisions import offered
+from handlers.yard.state import Aspect, Yard
+from handlers.yard.wording import counted, listed
+from schemas.allocation import Allocated, AllocationPlan, AllocationProblem
+from schemas.decisions import AlertRaised, AllocationPlanned, DecisionData
+from schemas.plans import Search
+
+
+def decide(yard: Yard, answer: Answer[AllocationProblem, AllocationPlan]) -> list[DecisionData] | None:
+    if not answer.fresh:
+        return None
+    plan, solved = answer.plan, {row.request: row for row in answer.plan.assignments}
+    rows = []
+    for request, pinned in pinned_cars(yard).items():
+        row = solved.get(request) or Allocated(request=request, cars=[], rented=0)
+        rows.append(row.model_copy(update={"cars": sorted(pinned + row.cars)}))
+    planned = AllocationPlanned(
+        key=KEY,
+        reason=_reason(yard, rows, plan),
+        assignments=rows,
+        moves=plan.moves,
+        cost=plan.cost,
+        status=plan.status,
+    )
+    standing = offered(yard, KEY)
+    if isinstance(standing, AllocationPlanned) and _as_good(yard, answer.problem, standing, plan):
+        planned = standing
+    return [planned, *(_rejection(yard, row) for row in planned.assignments if row.rejected)]
+
+
+def confirm(yard: Yard, planned: AllocationPlanned) -> None:
+    if (problem := problem_of(yard)) is None:
+        raise BadPlan("no request is open")
+    _cost_now(yard, problem, planned)
+
+
+def _as_good(yard: Yard, problem: AllocationProblem, standing: AllocationPlanned, plan: AllocationPlan) -> bool:
+    try:
+        cost = _cost_now(yard, problem, standing)
+    except BadPlan:
+        return False
+    rejected = [
+        sum(yard.requests[row.request].spec.priority for row in rows if row.rejected)
+        for rows in (standing.assignments, plan.assignments)
+    ]
+    return (rejected[0], cost) <= (rejected[1], plan.cost or 0)
+
+
+def _cost_now(yard: Yard, problem: AllocationProblem, planned: AllocationPlanned) -> int:
+    """Of what is not pinned."""
+    pinned = pinned_cars(yard)
+    require([row.request for row in planned.assignments] == list(pinned), "the open requests have changed")
+    unpinned, under_way = {r.id for r in problem.requests}, {car for cars in pinned.values() for car in cars}
+
+    def rest(cars: list[str]) -> dict[str, list[str]]:
+        return {"cars": [car for car in cars if car not in under_way]}
+
+    for row in planned.assignments:
+        require(set(pinned[row.request]) <= set(row.cars), f"request {row.request} has been started with other cars")
+        require(row.request in unpinned or len(row.cars) == len(pinned[row.request]), f"{row.request} wants fewer cars")
+    rows = [row.model_copy(update=rest(row.cars)) for row in planned.assignments if row.request in unpinned]
+    cost = cost_of(problem, rows)
+    check_moves(problem, rows, [move.model_copy(update=rest(move.cars)) for move in planned.moves])
+    return cost
+
+
+def _reason(yard: Yard, rows: list[Allocated], plan: AllocationPlan) -> str:
+    cars = sum(len(row.cars) for row in rows)
+    sentences = [
+        f"{counted(cars, 'car')} for {counted(len(rows), 'request')}, with {counted(len(plan.moves), 'move')} to make."
+    ]
+    stand_ins = [
+        car for row in rows for car in row.cars if yard.cars[car].type != yard.requests[row.request].spec.types[0]
+    ]
+    if stand_ins:
+        sentences.append(f"Of another type than wanted: {listed(stand_ins)}.")
+    if rented := [f"{row.rented} for {row.request}" for row in rows if row.rented]:
+        sentences.append(f"Rent {listed(rented)}.")
+    if rejected := [row.request for row in rows if row.rejected]:
+        sentences.append(f"Not served: {listed(rejected)}.")
+    return " ".join(sentences)
+
+
+def _rejection(yard: Yard, row: Allocated) -> AlertRaised:
+    spec = yard.requests[row.request].spec
+    reason = (
+        f"Request {row.request} wants {spec.count} {' or '.join(spec.types[:5])} in {spec.region}. "
+        "Too few can get there beside the other requests, and renting is off. It is served as soon as that changes."
+    )
+    return AlertRaised.of("allocation", "request_rejected", row.request, reason)
+
+
+ALLOCATION = Planner(
+    name="allocation",
+    reads=frozenset(
+        {
+            Aspect.LAYOUT,
+            Aspect.CLOCK,
+            Aspect.CUTS,
+            Aspect.BOOKINGS,
+            Aspect.STORAGE,
+            Aspect.BOWL,
+            Aspect.REQUESTS,
+            Aspect.PROMISES,
+        }
+    ),
+    pose=problem_of,
+    solver="handlers.allocation.solver:solve",
+    search=lambda yard: Search(
+        time_limit_s=yard.planning.allocation.time_limit_s, method=yard.planning.allocation.method
+    ),
+    check=check,
+    decide=decide,
+    confirm=confirm,
+)
