@@ -47,9 +47,10 @@ def main():
             for problem, plan in zip(problems, plans, strict=True):
                 check(problem, plan)
             rented, times = mean(sum(row.rented for row in p.assignments) for p in plans), [p.seconds for p in plans]
+            proven = sum(plan.status == "optimal" for plan in plans)
             print(
                 f"| {requests} | {method} | {rented:.1f} | {mean(plan.cost for plan in plans) - RENT * rented:,.0f} "
-                f"| {sum(plan.status == 'optimal' for plan in plans)} of {count} | {mean(times):.2f} s, {max(times):.2f} s |"
+                f"| {proven} of {count} | {mean(times):.2f} s, {max(times):.2f} s |"
             )
 
 

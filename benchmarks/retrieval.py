@@ -1,4 +1,4 @@
-"""The paper's Table 1 and its presorting result on synthetic yards drawn as it describes, and a yard ten times as large."""
+"""The paper's Table 1 and its presorting result, on synthetic yards like its own and ten times as large."""
 
 import random
 from collections import Counter
@@ -48,9 +48,10 @@ def main():
             best, *by_rule = (solved(problems, method) for method in METHODS)
             costs, times = [plan.cost for plan in best], [1000 * plan.seconds for plan in best]
             gaps = [mean(plan.cost / cost - 1 for plan, cost in zip(plans, costs, strict=True)) for plans in by_rule]
+            blocks, proven = mean(len(plan.blocks) for plan in best), sum(plan.status == "optimal" for plan in best)
             print(
                 f"| {scenario}, {tracks * CARS_PER_TRACK:,} cars | {mean(costs):.2f} | {pstdev(costs):.2f} "
-                f"| {mean(len(plan.blocks) for plan in best):.2f} | {sum(p.status == 'optimal' for p in best)} of {count} "
+                f"| {blocks:.2f} | {proven} of {count} "
                 f"| {median(times):.0f} ms, {max(times):.0f} ms | {' | '.join(f'+{gap:.0%}' for gap in gaps)} |"
             )
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from schemas.base import MAX_ITEMS, Count, Model, Name, Price, Priority, require_distinct
-from schemas.plans import Plan
+from schemas.plans import Plan, Problem
 
 Minutes = Annotated[float, Field(ge=0)]
 
@@ -48,7 +48,7 @@ class Request(Model):
     """Its cars in the last plan. They meet its deadline, and taking one away costs `change_cost`."""
 
 
-class AllocationProblem(Model):
+class AllocationProblem(Problem):
     tracks: list[PlantTrack] = Field(max_length=50_000)
     requests: list[Request] = Field(max_length=10_000)
     distances: dict[Name, dict[Name, Price]]
@@ -63,6 +63,9 @@ class AllocationProblem(Model):
     engine_capacity: dict[Name, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
     """The most cars that each region can supply."""
     minutes_per_distance: Minutes = 0
+
+    def labels(self) -> set[str]:
+        return {car.type for track in self.tracks for car in track.cars}.union(*(r.types for r in self.requests))
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -1,8 +1,10 @@
 """The model base and the scalar types that every schema shares."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, StringConstraints
@@ -37,7 +39,10 @@ def _in_utc(moment: datetime) -> datetime:
 
 
 Name = Annotated[
-    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=NO_CONTROL_CHARACTERS)
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=NO_CONTROL_CHARACTERS),
+    # macOS writes an umlaut as two code points and Windows as one. They are one name.
+    AfterValidator(partial(unicodedata.normalize, "NFC")),
 ]
 Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
 Measure = Annotated[float, Field(gt=0, le=1_000_000)]

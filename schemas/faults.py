@@ -1,5 +1,7 @@
 """Pydantic's errors, reworded to name the field, the cause and the likely remedy."""
 
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any
@@ -31,6 +33,14 @@ def near_miss(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     close = get_close_matches(word[:200].lower(), by_lower_case, n=1, cutoff=0.75)
     return f"; did you mean {by_lower_case[close[0]]}?" if close and by_lower_case[close[0]] != word else ""
+
+
+def look_alikes(names: Iterable[str]) -> list[list[str]]:
+    """Groups of names that differ only in case, width or a full stop."""
+    groups = defaultdict(list)
+    for name in sorted(names):
+        groups[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def _fault(detail: ErrorDetails, skip: int, quote_input: bool) -> Fault:

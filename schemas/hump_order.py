@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, Count, Model, Moment, Name, require_distinct
-from schemas.plans import Plan
+from schemas.plans import Plan, Problem
 from schemas.rules import Minutes
 
 MAX_MOVABLE = 12
@@ -30,7 +30,7 @@ class WaitingCut(Model):
     connections: list[Connection] = Field(max_length=MAX_CARS_PER_LIST)
 
 
-class HumpOrderProblem(Model):
+class HumpOrderProblem(Problem):
     cuts: list[WaitingCut] = Field(max_length=MAX_ITEMS)
     """In the present order. Any other must make the connections that this one makes, and must end no later."""
     free_at: Moment

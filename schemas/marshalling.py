@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from schemas.base import MAX_CARS_PER_LIST, Model, Name, require_distinct
-from schemas.plans import Plan
+from schemas.plans import Plan, Problem
 
 
 class InboundCar(Model):
@@ -14,9 +14,12 @@ class InboundCar(Model):
     """Cars without one are kept together, like any other destination."""
 
 
-class MarshallingProblem(Model):
+class MarshallingProblem(Problem):
     cars: list[InboundCar] = Field(max_length=MAX_CARS_PER_LIST)
     """In hump order."""
+
+    def labels(self) -> set[str]:
+        return {car.destination for car in self.cars if car.destination}
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

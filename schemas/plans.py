@@ -17,6 +17,12 @@ class Search(Model):
     seed: int = Field(0, ge=0, lt=2**31)
 
 
+class Problem(Model):
+    def labels(self) -> set[str]:
+        """The types or destinations by which its cars are matched."""
+        return set()
+
+
 class Plan(Model):
     status: Status
     """`optimal` and `infeasible` are proven. `unknown` is neither a plan nor a proof."""

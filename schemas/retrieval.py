@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from schemas.base import MAX_CARS_PER_LIST, MAX_ITEMS, MAX_TRACKS, Model, Moment, Name, Price, require_distinct
-from schemas.plans import Plan
+from schemas.plans import Plan, Problem
 
 
 class StoredCar(Model):
@@ -23,11 +23,14 @@ class StorageTrack(Model):
     """From the head."""
 
 
-class RetrievalProblem(Model):
+class RetrievalProblem(Problem):
     tracks: list[StorageTrack] = Field(max_length=MAX_TRACKS)
     demand: dict[Name, Annotated[int, Field(ge=0, le=MAX_CARS_PER_LIST)]] = Field(max_length=MAX_ITEMS)
     head_cost: Price = 1
     block_cost: Price = 2
+
+    def labels(self) -> set[str]:
+        return {car.type for track in self.tracks for car in track.cars} | self.demand.keys()
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

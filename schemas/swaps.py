@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from schemas.base import Measure, Model, Moment, Name, require_distinct
-from schemas.plans import Plan
+from schemas.plans import Plan, Problem
 from schemas.rules import Headway, Minutes
 
 MAX_SPREAD_MINUTES = 1440
@@ -37,11 +37,14 @@ class WindowDeparture(Model):
     spare_weight_t: float | None = Field(None, ge=0, le=1_000_000)
 
 
-class SwapsProblem(Model):
+class SwapsProblem(Problem):
     cars: list[WindowCar] = Field(max_length=50_000)
     departures: list[WindowDeparture] = Field(max_length=50_000)
     slack_minutes: Minutes = 240
     retag_cost_minutes: Minutes = 15
+
+    def labels(self) -> set[str]:
+        return {car.type for car in self.cars}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

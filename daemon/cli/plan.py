@@ -24,7 +24,7 @@ def plan(
 
     from daemon.documents import documents
     from handlers.checking import BadPlan
-    from schemas.faults import faults_of
+    from schemas.faults import faults_of, look_alikes
     from schemas.plans import Search
 
     solver, checker = (import_module(f"handlers.{kind}.{part}") for part in ("solver", "checker"))
@@ -44,6 +44,8 @@ def plan(
     if not problems:
         raise BadInput(f"{file} holds no problem")
     for place, problem in problems:
+        for names in look_alikes(problem.labels()):
+            print(f"{file}, {place}: {' and '.join(names)} count as different; is one misspelt?", file=sys.stderr)
         found = solver.solve(problem, search)
         try:
             checker.check(problem, found)

@@ -13,6 +13,7 @@ from handlers.yard.state import Aspect, Order, Yard
 from handlers.yard.wording import counted, listed
 from schemas.base import DUSK
 from schemas.decisions import DecisionData, DecisionWithdrawn, RetrievalPlanned, plan_key
+from schemas.faults import look_alikes
 from schemas.plans import Search
 from schemas.retrieval import RetrievalPlan, RetrievalProblem, StorageTrack, StoredCar
 
@@ -96,6 +97,8 @@ def _planned(yard: Yard, order: OpenOrder, plan: RetrievalPlan, goes_to: dict[st
         others = Counter(to for car, to in goes_to.items() if to != order.id and yard.cars[car].type == kind)
         elsewhere = f"; {listed(f'{n} go to {to}' for to, n in others.items())}" if others else ""
         sentences.append(f"It lacks {count} of {order.demand[kind]} {kind}{elsewhere}.")
+    alike = look_alikes({car.type for car in yard.cars.values()} | shortfall.keys()) if shortfall else []
+    sentences += [f"{listed(types)} count as different types." for types in alike if shortfall.keys() & types]
     return RetrievalPlanned(
         key=plan_key("retrieval", order.id),
         reason=" ".join(sentences),

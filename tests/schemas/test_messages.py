@@ -51,3 +51,7 @@ def test_extension_attributes_numeric_ids_and_offsets_are_welcome():
     event = read(json.dumps(message).encode(), "here", START).event
 
     assert (event.time, event.data.cars[0].id) == (START, "318053751234")
+
+
+def test_a_name_is_the_same_however_its_accents_are_encoded():
+    assert read(json.dumps(GOOD | {"subject": "Ko\u0308ln"}).encode(), "here", START).event.subject == "K\u00f6ln"

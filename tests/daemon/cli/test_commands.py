@@ -80,3 +80,9 @@ def test_send_says_when_nothing_listens(flags):
     done = yardd("send", "-", *flags.format(f"127.0.0.1:{free_port()}").split(), stdin=EVENTS)
 
     assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+
+
+def test_plan_warns_of_names_that_differ_only_in_case():
+    done = yardd("plan", "marshalling", "-", stdin=TRAIN.replace('"a"', '"A"', 1))
+
+    assert (done.returncode, done.stderr) == (0, "-, line 1: A and a count as different; is one misspelt?\n")

@@ -129,3 +129,9 @@ def test_a_bad_order_car_goes_to_the_workshop_unless_the_yard_says_no(scene, all
     scene.tell(3, "car.corrected", car={"id": "2", "flags": ["bad_order"]})
 
     assert [pulled(plan) for plan in scene.plan()] == replans
+
+
+def test_a_shortfall_that_may_be_a_misspelling_says_so(scene):
+    scene.tell(2, "workshop.ordered", order="O1", demand={"Box": 1})
+
+    assert scene.plan()[0].reason.endswith("It lacks 1 of 1 Box. Box and box count as different types.")
