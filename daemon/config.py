@@ -40,7 +40,7 @@ def load_settings(file: Path | None = None, flags: Mapping[str, Any] | None = No
 
 def secret(value: SecretStr | None, file: Path | None) -> str | None:
     """A file is read at each connection, so a rotated secret needs no restart."""
-    if value is not None or file is None:
+    if value or file is None:
         return value.get_secret_value() if value else None
     try:
         text = _read_text(file).strip("\r\n")

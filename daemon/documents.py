@@ -14,6 +14,7 @@ from schemas.base import MAX_MESSAGE_BYTES
 
 MAX_WHOLE_CHARS = 64_000_000
 _GAP, _GAP_IN_ARRAY = re.compile(r"[\s\ufeff]*"), re.compile(r"[\s,]*")
+_ARRAY_OF_OBJECTS = re.compile(r"\s*\[\s*\{")
 # Only the documents' bounds are wanted, so nothing is built of their contents.
 _SKIMMER = json.JSONDecoder(object_pairs_hook=lambda pairs: None, parse_int=lambda digits: None)
 
@@ -40,7 +41,7 @@ def _documents(stream: IO[bytes], max_line: int, most: int | None) -> Iterator[t
     try:
         yield from _places(whole, list(islice(_bounds(whole), most)))
     except (ValueError, RecursionError):
-        if first.strip() == "{" or first.lstrip().startswith("["):
+        if first.strip() == "{" or _ARRAY_OF_OBJECTS.match(whole):
             yield f"line {skipped + 1}", _bytes(whole)
         else:
             rest = io.StringIO(whole + text.readline(max_line + 1))

@@ -25,6 +25,7 @@ log = structlog.get_logger()
 MAX_SUBMISSIONS = 256
 MAX_EVENTS_PER_COMMIT = 5_000
 LONGEST_RETRY_S = 300
+BREATH_S = 0.05
 
 
 class Journal(Protocol):
@@ -61,6 +62,7 @@ class Engine:
         self._inbox: list[_Submission] = []
         self._in_hand: list[_Submission] = []
         self._wake, self._stopped = asyncio.Event(), False
+        self._breathe_at = 0.0
         self._failures = Counter[tuple[str, str]]()
 
     def configure(self, yards: Iterable[str]) -> None:
@@ -98,9 +100,10 @@ class Engine:
 
     async def _turn(self, tasks: asyncio.TaskGroup) -> None:
         self._in_hand, receipts, count = [], [], 0
+        self._breathe_at = time.monotonic() + BREATH_S
         while self._inbox and count < MAX_EVENTS_PER_COMMIT:
             self._in_hand.append(submission := self._inbox.pop(0))
-            receipts.append([self.office.receive(item) for item in submission.items])
+            receipts.append(await self._receive(submission.items))
             count += len(submission.items)
         # Solving may start before the commit: what comes of it is journalled after these events.
         for job in self.office.jobs():
@@ -114,6 +117,16 @@ class Engine:
             if not submission.receipts.done():
                 submission.receipts.set_result(answers)
         self._report(batch, Counter(receipt.outcome for answers in receipts for receipt in answers))
+
+    async def _receive(self, items: Sequence[Delivery | Rejection]) -> list[Receipt]:
+        """However long a backlog takes, heartbeats and probes get their turn."""
+        receipts = []
+        for item in items:
+            receipts.append(self.office.receive(item))
+            if time.monotonic() > self._breathe_at:
+                await asyncio.sleep(0)
+                self._breathe_at = time.monotonic() + BREATH_S
+        return receipts
 
     async def _tick(self) -> NoReturn:
         while True:

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, closing
+from contextlib import asynccontextmanager, closing, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from daemon.errors import BadInput, Unavailable
 from daemon.health import describe
 from daemon.http.client import call, session
 from daemon.journal.database import Database
-from daemon.journal.folder import journal_file
+from daemon.journal.folder import instance_file, journal_file
 from daemon.kafka.mirror import mirror
 from handlers.office.ledger import Ledger
 from handlers.yard.view import view_of
@@ -49,6 +49,9 @@ async def back_up(settings: Settings, folder: Path) -> int:
     async with _journal(settings, None) as database:
         try:
             _copy(database, target)
+            # The instance's id names the MQTT session in which the broker queues events until the restore.
+            with suppress(FileNotFoundError):
+                instance_file(folder).write_bytes(instance_file(settings.data).read_bytes())
         except OSError as error:
             raise BadInput(f"cannot write {target}: {error.strerror}") from None
         return len(database.yards())

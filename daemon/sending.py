@@ -28,13 +28,20 @@ CHUNK_EVENTS, CHUNK_BYTES = 200, 2_000_000
 
 
 async def send_all(
-    settings: Settings, route: str, messages: Iterable[tuple[str, bytes]], on_refusal: Callable[[str], None]
+    settings: Settings,
+    route: str,
+    messages: Iterable[tuple[str, bytes]],
+    on_refusal: Callable[[str], None],
+    *,
+    one_by_one: bool,
 ) -> tuple[int, int]:
     """The numbers sent and refused."""
     sent = refused = 0
     try:
         async with {"kafka": _to_kafka, "mqtt": _to_mqtt, "http": _to_http}[route](settings) as deliver:
-            for chunk in _chunks(messages):
+            # In a thread, since a pipe may stay silent for longer than a broker waits for a sign of life.
+            chunks = _chunks(messages, 1 if one_by_one else CHUNK_EVENTS)
+            while chunk := await asyncio.to_thread(lambda: next(chunks, None)):
                 items = [read(payload, origin, datetime.now(UTC)) for origin, payload in chunk]
                 causes = [str(item.data) for item in items if not isinstance(item, Delivery)]
                 if deliveries := [item for item in items if isinstance(item, Delivery)]:
@@ -48,12 +55,12 @@ async def send_all(
     return sent, refused
 
 
-def _chunks(messages: Iterable[tuple[str, bytes]]) -> Iterator[list[tuple[str, bytes]]]:
-    chunk, size = [], 0
+def _chunks(messages: Iterable[tuple[str, bytes]], most: int) -> Iterator[list[tuple[str, bytes]]]:
+    chunk, size = list[tuple[str, bytes]](), 0
     for message in messages:
         chunk.append(message)
         size += len(message[1])
-        if len(chunk) >= CHUNK_EVENTS or size >= CHUNK_BYTES:
+        if len(chunk) >= most or size >= CHUNK_BYTES:
             yield chunk
             chunk, size = [], 0
     yield chunk

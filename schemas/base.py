@@ -33,9 +33,10 @@ class Model(BaseModel):
 
 
 def _in_utc(moment: datetime) -> datetime:
-    if not DAWN.year <= moment.year < DUSK.year:
+    # Judged in UTC, as it will be stored and read back. The first test only keeps the conversion from overflowing.
+    if not (1000 < moment.year < 9000 and DAWN.year <= (moment := moment.astimezone(UTC)).year < DUSK.year):
         raise ValueError(f"must be a time from {DAWN.year} to {DUSK.year - 1}, such as 2026-03-02T14:30:00Z")
-    return moment.astimezone(UTC)
+    return moment
 
 
 Name = Annotated[

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from schemas.allocation import Allocated, Haul
 from schemas.base import Model, Moment
@@ -74,7 +74,7 @@ class HumpOrderProposed(Planned):
     instructions: ClassVar[set[str]] = {"order"}
     advice = True
     order: list[str]
-    hump_times: dict[str, Moment]
+    hump_times: dict[str, AwareDatetime]
     connections_saved: int
     hours_saved: float
 

@@ -118,7 +118,7 @@ class Limits(Model):
     """How long such an event waits before it is refused."""
     future_minutes: Minutes = 15
     """On the wall clock: how far an event's time may be ahead."""
-    leap_days: float = Field(14, gt=0, le=100_000)
+    leap_days: float = Field(7, gt=0, le=100_000)
     """On the events clock: how far one event may move the yard's clock."""
     late_hours: float = Field(72, gt=0, le=100_000)
     """How long the ids of departed cars and finished work are kept, to recognise late news of them."""

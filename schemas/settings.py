@@ -40,11 +40,11 @@ def _addresses(addresses: str) -> str:
 
 
 def _mqtt_url(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.username or parts.password:
+    if "@" in url:
         raise ValueError(
             "must not hold a login, which would show in process lists; set mqtt.username and mqtt.password"
         )
+    parts = urlsplit(url)
     if parts.scheme not in ("mqtt", "mqtts") or not parts.hostname or parts.port == 0:
         raise ValueError("must be mqtt://HOST:PORT or mqtts://HOST:PORT")
     return url
@@ -61,6 +61,11 @@ class Access(Model):
     cert_file: Path | None = None
     key_file: Path | None = None
 
+    def require_tls(self, on: bool, remedy: str) -> Self:
+        if not on and (self.ca_file or self.cert_file):
+            raise ValueError(f"a certificate file is given but nothing would be encrypted; {remedy}")
+        return self
+
 
 class MqttSettings(Access):
     url: Annotated[str, AfterValidator(_mqtt_url)] | None = None
@@ -69,6 +74,10 @@ class MqttSettings(Access):
     """Names the session in which the broker queues events. Absent: made once and kept in the data folder."""
     session_days: float = Field(7, gt=0, le=3650)
     timeout_s: Seconds = 10
+
+    @model_validator(mode="after")
+    def _encrypted(self) -> Self:
+        return self.require_tls(self.url is None or urlsplit(self.url).scheme == "mqtts", "use mqtts://")
 
 
 class KafkaSettings(Access):
@@ -83,6 +92,10 @@ class KafkaSettings(Access):
     """Of the topics that yardd has to create."""
     session_timeout_s: Seconds = 10
     timeout_s: Seconds = 15
+
+    @model_validator(mode="after")
+    def _encrypted(self) -> Self:
+        return self.require_tls(self.tls, "set kafka.tls")
 
 
 class HttpSettings(Model):

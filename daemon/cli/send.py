@@ -1,4 +1,5 @@
 import sys
+from functools import partial
 
 import typer
 
@@ -23,7 +24,9 @@ def send(file: EventsFile, config: Config = None, mqtt: Mqtt = None, kafka: Kafk
     route = named[0] if named else "kafka" if settings.kafka.servers else "mqtt" if settings.mqtt.url else "http"
     with opened(file) as stream:
         messages = ((f"{file}, {place}", payload) for place, payload in documents(stream))
-        sent, refused = asyncio.run(send_all(settings, route, messages, lambda cause: print(cause, file=sys.stderr)))
+        sent, refused = asyncio.run(
+            send_all(settings, route, messages, partial(print, file=sys.stderr), one_by_one=not stream.seekable())
+        )
     print(f"events sent: {sent}, refused: {refused}", file=sys.stderr)
     if refused:
         raise typer.Exit(1)

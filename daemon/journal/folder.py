@@ -14,12 +14,16 @@ def journal_file(folder: Path) -> Path:
     return folder / "journal.sqlite"
 
 
+def instance_file(folder: Path) -> Path:
+    return folder / "instance"
+
+
 @contextmanager
 def hold(folder: Path) -> Iterator[str]:
     """Yields the instance's id. The lock is the kernel's, so it ends with the process, however that ends."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / "instance").open("a+")
+        lock = instance_file(folder).open("a+")
     except OSError as error:
         raise CannotRun(f"cannot use the data folder {folder}: {error.strerror}") from None
     with lock:

@@ -4,19 +4,18 @@ import asyncio
 import uuid
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any, NoReturn
 
-from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
+from aiokafka.errors import KafkaError
 
 from daemon.engine import Plant, report_refusal
 from daemon.errors import Unavailable
 from daemon.health import Health, describe
 from daemon.hub import Outgoing, Send
 from daemon.kafka.clients import Clients
-from daemon.kafka.membership import belong, require_membership
-from daemon.kafka.reading import follow
-from daemon.kafka.records import outgoing_of, send_event, send_message
+from daemon.kafka.membership import belong
+from daemon.kafka.records import send_event, send_message
+from daemon.kafka.relay import open_relay, relay
 from daemon.kafka.shard import Shard
 from daemon.kafka.topics import Topics, open_topics
 from handlers.office.post import Delivery, Receipt
@@ -25,7 +24,6 @@ from schemas.messages import Rejection
 
 PART = "kafka"
 RECENT_DECISIONS, RECENT_REJECTIONS = 200, 50
-SEND_AT_ONCE = 20
 
 
 class KafkaHub:
@@ -61,9 +59,8 @@ class KafkaHub:
         return receipts
 
     async def relay(self, send: Send) -> NoReturn:
-        """The topics are the outbox. A second group shares the relaying among the instances that have MQTT."""
         self._health.expect("relay")
-        await self._health.keep_up("relay", lambda: self._relay_session(send))
+        await self._health.keep_up("relay", lambda: relay(self._new_clients(), send, lambda: self._health.up("relay")))
 
     def yards(self) -> Mapping[str, Yard]:
         return {
@@ -81,6 +78,8 @@ class KafkaHub:
         clients = self._new_clients()
         async with clients.admin() as admin:
             topics = await open_topics(clients, admin)
+            if self._plant.settings.mqtt.url:
+                await open_relay(clients, admin, topics)
             async with clients.producer() as producer, asyncio.TaskGroup() as tasks:
 
                 async def own(partitions: set[int] | None) -> None:
@@ -116,24 +115,6 @@ class KafkaHub:
 
     def _remember(self, message: Outgoing) -> None:
         (self._rejections if message.sequence is None else self._decisions[message.yard]).append(message)
-
-    async def _relay_session(self, send: Send) -> None:
-        clients = self._new_clients()
-        group = f"{clients.settings.prefix}.mqtt"
-        async with clients.admin() as admin, clients.consumer(group) as consumer, asyncio.TaskGroup() as tasks:
-            topics = await open_topics(clients, admin)
-            consumer.subscribe([topics.decisions, topics.rejected])
-            tasks.create_task(require_membership(clients, admin, group))
-            self._health.up("relay")
-            async for batch in follow(clients, consumer):
-                for partition, records in batch.items():
-                    messages = list(filter(None, map(outgoing_of, records)))
-                    for start in range(0, len(messages), SEND_AT_ONCE):
-                        await send(messages[start : start + SEND_AT_ONCE])
-                    # If the partition has moved on, its new owner sends these again, under the same ids.
-                    with suppress(CommitFailedError, IllegalStateError):
-                        async with clients.deadline():
-                            await consumer.commit({partition: records[-1].offset + 1})
 
     def _new_clients(self) -> Clients:
         return Clients(self._plant.settings.kafka, f"{self._instance}-{uuid.uuid4().hex[:6]}")

@@ -8,10 +8,12 @@ from daemon.hub import Outgoing
 from daemon.kafka.topics import Topics
 from handlers.office.post import Delivery
 from handlers.office.reading import read
-from schemas.messages import Rejection
+from schemas.decisions import DECISIONS
+from schemas.messages import Rejection, type_of
 
 STRUCTURED = [("content-type", b"application/cloudevents+json; charset=UTF-8")]
 ORIGIN = "yardd-origin"
+OUR_TYPES = {type_of(name) for name in ("event.rejected", *(kind.name for kind in DECISIONS))}
 
 
 def read_record(record: Any, now: datetime) -> Delivery | Rejection:
@@ -42,9 +44,7 @@ def outgoing_of(record: Any) -> Outgoing | None:
     try:
         message = json.loads(record.value)
         sequence = int(message["sequence"]) if "sequence" in message else None
-        ours = (
-            message["source"].startswith("/yardd") and message["type"].removeprefix("yardd.").replace(".", "").isalnum()
-        )
+        ours = message["type"] in OUR_TYPES
         return Outgoing(record.key.decode() or None, message["type"], sequence, record.value) if ours else None
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return None

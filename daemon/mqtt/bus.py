@@ -1,25 +1,30 @@
 """The daemon's MQTT session: events in, acknowledged once durable, and the outbox out."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
+from itertools import groupby
 from typing import NoReturn
 
 import aiomqtt
+import structlog
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from daemon.errors import Unavailable
 from daemon.health import Health
-from daemon.hub import Hub
+from daemon.hub import Hub, Outgoing
 from daemon.metrics import Metrics
-from daemon.mqtt.client import Client
+from daemon.mqtt.client import Client, NotTaken
 from daemon.mqtt.topics import topic_of, yard_in
 from handlers.office.reading import read
 from schemas.base import MAX_MESSAGE_BYTES
 from schemas.settings import MqttSettings
 
+log = structlog.get_logger()
 PART = "mqtt"
 IN_FLIGHT = 32
 MAX_PACKET_BYTES = 4 * MAX_MESSAGE_BYTES
@@ -71,13 +76,22 @@ class MqttBus:
         )
 
     async def _serve(self, client: Client) -> None:
-        prefix = self._settings.prefix
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(
-                self._hub.relay(lambda outbox: client.publish_all((topic_of(prefix, m), m.payload) for m in outbox))
-            )
+            tasks.create_task(self._hub.relay(partial(self._send, client)))
             async for first in client.messages:
                 await self._take(client, [first, *[await anext(client.messages) for _ in range(len(client.messages))]])
+
+    async def _send(self, client: Client, outbox: Sequence[Outgoing]) -> None:
+        """A decision that the broker will not take holds up the rest. A rejection must not: anyone can cause one."""
+        for rejections, group in groupby(outbox, lambda message: message.sequence is None):
+            messages = [(topic_of(self._settings.prefix, message), message.payload) for message in group]
+            for part in [[message] for message in messages] if rejections else [messages]:
+                try:
+                    await client.publish_all(part)
+                except NotTaken as refusal:
+                    if not rejections:
+                        raise
+                    log.error("rejection not published", topic=part[0][0], cause=str(refusal))
 
     async def _take(self, client: Client, messages: list[aiomqtt.Message]) -> None:
         now = datetime.now(UTC)

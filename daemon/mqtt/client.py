@@ -16,6 +16,12 @@ from daemon.config import secret, tls_context
 from daemon.errors import Unavailable
 from schemas.settings import MqttSettings
 
+PACKET_OVERHEAD_BYTES = 10
+
+
+class NotTaken(Unavailable):
+    """The broker works, and will not have this message."""
+
 
 class Client(aiomqtt.Client):
     def __init__(self, settings: MqttSettings, **options: Any) -> None:
@@ -34,6 +40,7 @@ class Client(aiomqtt.Client):
             **options,
         )
         self._refusal: ReasonCode | None = None
+        self._largest_packet = 1 << 28
         self._client.manual_ack_set(True)
 
     def acknowledge(self, message: aiomqtt.Message) -> None:
@@ -41,17 +48,28 @@ class Client(aiomqtt.Client):
 
     async def publish_all(self, messages: Iterable[tuple[str, bytes]]) -> None:
         """In order. Returns once the broker has taken every one."""
+        messages, self._refusal = list(messages), None
+        for topic, payload in messages:
+            # The broker would only hang up, and say nothing.
+            if len(topic.encode()) + len(payload) + PACKET_OVERHEAD_BYTES > self._largest_packet:
+                raise NotTaken(f"the MQTT broker takes {self._largest_packet} bytes at most, too few for {topic}")
         async with asyncio.TaskGroup() as sending:
             for topic, payload in messages:
                 sending.create_task(self.publish(topic, payload, qos=1))
         if self._refusal is not None:
-            raise Unavailable(f"the MQTT broker refused a message: {self._refusal}")
+            raise NotTaken(f"the MQTT broker refused a message: {self._refusal}")
 
     def abandon(self) -> None:
         """aiomqtt leaves the socket open when a frozen broker never answers its CONNECT or DISCONNECT."""
         self._client._sock_close()
         if self._disconnected.done() and not self._disconnected.cancelled():
             self._disconnected.exception()
+
+    def _on_connect(
+        self, client: Any, userdata: Any, flags: Any, reason_code: ReasonCode, properties: Any = None
+    ) -> None:
+        self._largest_packet = getattr(properties, "MaximumPacketSize", self._largest_packet)
+        super()._on_connect(client, userdata, flags, reason_code, properties)
 
     def _on_publish(self, client: Any, userdata: Any, mid: int, reason_code: ReasonCode, properties: Any) -> None:
         if reason_code.is_failure:

@@ -32,6 +32,8 @@ class Agenda:
     planner: Planner[Any, Any]
     stale: bool = True
     busy: bool = False
+    stuck: bool = False
+    """It failed with no job out, so no engine will try again. The next tick does."""
     solved: tuple[object, Plan] | None = None
     causes: deque[Cause] = field(default_factory=lambda: deque(maxlen=MAX_CAUSES))
 

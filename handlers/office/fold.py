@@ -8,7 +8,7 @@ from typing import Any
 
 from handlers.yard import decisions
 from handlers.yard.apply import apply
-from handlers.yard.forgetting import forget, forget_seen
+from handlers.yard.forgetting import forget, forget_alerts, forget_seen
 from handlers.yard.layout import set_rules
 from handlers.yard.sequences import note_sequence
 from handlers.yard.state import Aspect, Waiting, Yard
@@ -71,6 +71,6 @@ _STEPS: dict[EntryKind, tuple[Callable[[bytes], Any], Callable[[Yard, Any], obje
     "event": (EVENT.validate_json, _event),
     "held": (Held.model_validate_json, _held),
     "dropped": (int, lambda yard, digest: yard.waiting.pop(digest, None)),
-    "tick": (bytes, lambda yard, nothing: None),
+    "tick": (bytes, lambda yard, nothing: forget_alerts(yard)),
     "decision": (DECISION.validate_json, decisions.record),
 }

@@ -9,7 +9,7 @@ from handlers.office.planners import PLANNERS
 from handlers.office.post import Delivery, Receipt
 from handlers.office.reading import reject
 from handlers.yard.decisions import planner_of, proposal_for
-from handlers.yard.refusals import Refused, TooEarly
+from handlers.yard.refusals import Refused, TooEarly, has_heard_of
 from handlers.yard.state import Yard
 from schemas.base import DAWN
 from schemas.decisions import AlertRaised
@@ -112,7 +112,8 @@ def _release(desk: Desk, now: datetime) -> None:
 
 
 def _oldest_first(yard: Yard) -> list[int]:
-    return sorted(yard.waiting, key=lambda digest: yard.waiting[digest].parsed.time)
+    hopeful = (digest for digest, event in yard.waiting.items() if not event.lacks or has_heard_of(yard, *event.lacks))
+    return sorted(hopeful, key=lambda digest: yard.waiting[digest].parsed.time)
 
 
 def _try_again(desk: Desk, digest: int, now: datetime, *, last_try: bool = False) -> bool:
@@ -121,7 +122,9 @@ def _try_again(desk: Desk, digest: int, now: datetime, *, last_try: bool = False
     try:
         _apply(desk, event, text, desk.yard.clock)
     except Refused as refusal:
-        if last_try or not isinstance(refusal, TooEarly):
+        if isinstance(refusal, TooEarly) and not last_try:
+            waiting.lacks = refusal.lacks
+        else:
             desk.write("dropped", digest)
             refuse(desk, Delivery(event, text, waiting.origin, now), refusal)
         return False

@@ -83,6 +83,8 @@ class Office:
             if now > desk.yard.clock:
                 desk.write("tick", None, now)
                 intake.expire(desk, now, now)
+                for agenda in desk.agendas.values():
+                    agenda.stale |= agenda.stuck
                 self._to_plan[name] = desk
 
     def stop_waiting(self, now: datetime) -> None:
@@ -107,7 +109,9 @@ class Office:
                 if agenda is None:
                     break
                 with self._containing_faults(desk, agenda):
-                    if job := replanning.pose(desk, agenda):
+                    agenda.stuck = True
+                    job, agenda.stuck = replanning.pose(desk, agenda), False
+                    if job:
                         return job
             self._to_plan.pop(name, None)
         return None

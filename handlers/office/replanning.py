@@ -31,7 +31,7 @@ def settle(desk: Desk, agenda: Agenda, job: Job, plan: Plan) -> None:
 
 
 def fail(desk: Desk, agenda: Agenda, cause: str) -> None:
-    name, agenda.busy = agenda.planner.name, False
+    name, agenda.busy, agenda.solved = agenda.planner.name, False, None
     reason = f"The {name} planner failed: {cause}. Its published plans may be out of date; yardd will try again."
     desk.notify(AlertRaised.of("daemon", "planner_failed", name, reason), agenda.causes)
 

@@ -19,7 +19,7 @@ def forget(yard: Yard) -> None:
     cutoff = yard.newest - timedelta(hours=yard.rules.limits.late_hours)
     _forget_overdue(yard, yard.newest - OVERDUE)
     _forget_gone(yard, cutoff)
-    _forget_alerts(yard)
+    forget_alerts(yard)
     forget_seen(yard)
     yard.feeds = {source: feed for source, feed in yard.feeds.items() if feed.last_at >= cutoff}
     standing = yard.plans.keys() | yard.proposals.keys() | yard.alerts.keys()
@@ -70,10 +70,10 @@ def _forget_overdue(yard: Yard, cutoff: datetime) -> None:
         clear_alert(yard, "cars_missing", "yard", "No car is missing any more.")
 
 
-def _forget_alerts(yard: Yard) -> None:
+def forget_alerts(yard: Yard) -> None:
     """A planner clears its own alerts. The others report a moment, which passes."""
     for key, alert in yard.alerts.items():
-        if alert.data.raised_by == "feed" and alert.time < yard.newest - ALERT_LIFE:
+        if alert.data.raised_by == "feed" and alert.time < max(yard.newest, yard.clock) - ALERT_LIFE:
             yard.changes.notices.append(AlertCleared(key=key, reason="A day has passed."))
             if alert.data.code == "sequence_gap" and alert.data.about in yard.feeds:
                 yard.feeds[alert.data.about].gaps = []

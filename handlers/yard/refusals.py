@@ -19,6 +19,16 @@ class TooEarly(Refused):
 
     def __init__(self, field: str, kind: Kind, name: str, cause: str = "is not known") -> None:
         super().__init__("unknown", field, f"{kind} {name} {cause}")
+        self.lacks = (kind, name)
+
+
+def has_heard_of(yard: Yard, kind: Kind, name: str) -> bool:
+    """False only if an event that lacked this would surely lack it still."""
+    if kind == "cut":
+        known = name in yard.trains or any(cut.id == name for cut in yard.queue)
+    else:
+        known = kind == "region" or name in getattr(yard, "roster" if kind == "resource" else f"{kind}s")
+    return known or yard.gone_at(kind, name) is not None
 
 
 def require_track(yard: Yard, field: str, track: str) -> TrackState:

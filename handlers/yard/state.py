@@ -167,6 +167,8 @@ class Waiting:
     """As JSON, which unlike a snapshot's models remembers the fields that were left out."""
     origin: str
     until: datetime
+    lacks: Annotated[tuple[Kind, str] | None, Field(exclude=True)] = field(default=None, compare=False)
+    """As of the last try. It only saves work, so it is not stored."""
 
     @cached_property
     def parsed(self) -> AnyEvent:

@@ -45,3 +45,7 @@ def test_a_broken_indented_document_is_one_document():
 @pytest.mark.parametrize("raw", [b"", b"\n\n", b"[]"])
 def test_nothing_gives_nothing(raw):
     assert split(raw) == []
+
+
+def test_a_title_in_brackets_is_not_taken_for_an_array():
+    assert [payload for _, payload in split(b'[export]\n{"a": 1}')] == [b"[export]", b'{"a": 1}']

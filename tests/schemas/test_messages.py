@@ -24,6 +24,8 @@ def test_every_event_has_a_handler():
         (GOOD | {"specversion": "0.3"}, "specversion: must be '1.0', not '0.3'"),
         (GOOD | {"time": "2026-03-02T10:00:00"}, "time: must end in Z or an offset such as +01:00"),
         (GOOD | {"time": "0001-01-01T00:00:00+14:00"}, "time: must be a time from 1980 to 2199"),
+        (GOOD | {"time": "1980-01-01T00:00:00+01:00"}, "time: must be a time from 1980 to 2199"),
+        (GOOD | {"time": "2199-12-31T23:59:59-05:00"}, "time: must be a time from 1980 to 2199"),
         (GOOD | {"type": "yardd.train.arived.v1"}, "is not known; did you mean yardd.train.arrived.v1?"),
         (GOOD | {"subject": "a\nb"}, "subject: must not hold control characters"),
         ({k: v for k, v in GOOD.items() if k != "type"}, "type: is required"),

@@ -1,8 +1,9 @@
 import json
+import subprocess
 
 import pytest
 
-from tests.support.daemon import lines, yardd
+from tests.support.daemon import YARDD, lines, yardd
 from tests.support.papers import PAPERS_SAY, answers, examples
 from tests.support.processes import eventually, free_port
 
@@ -86,3 +87,11 @@ def test_plan_warns_of_names_that_differ_only_in_case():
     done = yardd("plan", "marshalling", "-", stdin=TRAIN.replace('"a"', '"A"', 1))
 
     assert (done.returncode, done.stderr) == (0, "-, line 1: A and a count as different; is one misspelt?\n")
+
+
+def test_send_passes_on_each_line_of_a_pipe_as_it_comes(over_http):
+    with subprocess.Popen([YARDD, "send", "-", "--http", over_http.daemon.address], stdin=subprocess.PIPE) as sender:
+        sender.stdin.write(EVENTS.splitlines(keepends=True)[0].encode())
+        sender.stdin.flush()
+        over_http.await_applied("swaps", 1)
+    assert sender.returncode == 0

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from daemon.config import load_settings
+from daemon.config import load_settings, secret
 from daemon.errors import BadInput
 from tests.support.daemon import yardd
 from tests.support.papers import swaps_example
@@ -43,5 +43,20 @@ def test_a_foreign_page_cannot_post_but_the_daemons_own_can(over_http):
 
 def test_a_login_in_a_url_is_refused_without_being_repeated():
     with pytest.raises(BadInput, match="must not hold a login") as error:
-        load_settings(flags={"mqtt.url": f"mqtt://user:{TOKEN}@localhost"})
+        load_settings(flags={"mqtt.url": f"mqtt://user:{TOKEN}/x@localhost"})
     assert TOKEN not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "flags", [{"kafka.ca_file": "ca.pem"}, {"mqtt.ca_file": "ca.pem", "mqtt.url": "mqtt://localhost"}]
+)
+def test_a_certificate_without_tls_is_refused(flags):
+    with pytest.raises(BadInput, match="nothing would be encrypted"):
+        load_settings(flags=flags)
+
+
+def test_an_empty_token_does_not_hide_the_token_file(tmp_path):
+    (tmp_path / "token").write_text(TOKEN)
+    http = load_settings(flags={"http.token": "", "http.token_file": tmp_path / "token"}).http
+
+    assert secret(http.token, http.token_file) == TOKEN

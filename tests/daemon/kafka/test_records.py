@@ -1,5 +1,6 @@
 import asyncio
 import json
+from types import SimpleNamespace
 
 import pytest
 from aiokafka import AIOKafkaProducer, TopicPartition
@@ -8,8 +9,13 @@ from daemon.errors import Unavailable
 from daemon.kafka.clients import Clients
 from daemon.kafka.membership import require_membership
 from daemon.kafka.reading import follow
+from daemon.kafka.records import outgoing_of
 from daemon.kafka.topics import open_topics
+from daemon.mqtt.topics import topic_of
+from schemas.decisions import DECISIONS
+from schemas.messages import type_of
 from schemas.settings import KafkaSettings
+from tests.support.events import Source
 from tests.support.papers import PAPERS_SAY, answers, examples, marshalling_example
 from tests.support.processes import eventually
 from tests.support.transports import payload_of
@@ -61,3 +67,33 @@ async def test_an_instance_that_is_not_in_its_group_is_noticed(clients):
     async with clients.admin() as admin:
         with pytest.raises(Unavailable, match="dropped out of the consumer group"):
             await require_membership(clients, admin, clients.settings.prefix)
+
+
+@pytest.mark.parametrize("kind", DECISIONS)
+def test_every_kind_of_decision_is_relayed(kind):
+    record = SimpleNamespace(key=b"y", value=json.dumps({"type": type_of(kind.name), "sequence": "07"}).encode())
+
+    assert topic_of("yardd", outgoing_of(record)) == f"yardd/y/decisions/{kind.name}"
+
+
+def test_mqtt_added_later_hears_only_new_decisions(over_kafka, mosquitto, mqtt_client):
+    over_kafka.send(marshalling_example("old"))
+    eventually(over_kafka.decisions)
+    over_kafka.daemon.command += ["--mqtt", mosquitto.url]
+    over_kafka.daemon.restart()
+
+    over_kafka.send(marshalling_example("new"))
+
+    assert [decision["subject"] for decision in eventually(lambda: mqtt_client.messages("decisions"))] == ["new"]
+
+
+def test_a_backlog_behind_a_full_waiting_room_costs_no_heartbeat(over_kafka):
+    event = Source()
+    waiting = [event(0, "car.humped", car="1", track=f"unknown {n}") for n in range(1000)]
+    over_kafka.daemon.stop()
+    over_kafka.send([*waiting, *(event(0, "task.finished", task=n) for n in range(4000))])
+
+    over_kafka.daemon.start()
+
+    eventually(lambda: over_kafka.daemon.metric("yardd_events_total") == 5000)
+    assert '"down"' not in over_kafka.daemon.log()

@@ -1,6 +1,7 @@
 import json
 from contextlib import closing
 
+from tests.support.daemon import yardd
 from tests.support.events import Source
 from tests.support.mosquitto import MqttClient
 from tests.support.papers import PAPERS_SAY, answers, examples, marshalling_example
@@ -89,3 +90,28 @@ def test_a_topic_must_name_the_events_own_yard_and_an_empty_payload_is_no_event(
 
     assert (rejection["subject"], rejection["data"]["code"]) == ("south", "wrong_yard")
     assert over_mqtt.daemon.get("/api/yards") == {"yards": []}
+
+
+def test_a_rejection_too_large_for_the_broker_holds_up_no_decision(daemons, mosquitto):
+    mosquitto.kill()
+    mosquitto.start("max_packet_size 20000\n")
+    with closing(MqttClient(mosquitto)) as client:
+        bus = OverMqtt(daemons("--mqtt", mosquitto.url).start(), client)
+
+        bus.daemon.post([b'{"large": "' + b"x" * 30_000 + b'"}', *examples()])
+
+        eventually(lambda: answers(bus.decisions()) == PAPERS_SAY)
+    assert "takes 20000 bytes at most" in bus.daemon.log()
+
+
+def test_a_restored_backup_gets_the_events_that_were_queued_meanwhile(over_mqtt, daemons, mosquitto, tmp_path):
+    layout, arrival = marshalling_example()
+    over_mqtt.send([layout])
+    over_mqtt.await_applied("marshalling", 1)
+    yardd("backup", tmp_path / "copy", "--data", over_mqtt.daemon.data)
+    over_mqtt.daemon.kill()
+    over_mqtt.send([arrival])
+
+    over_mqtt.daemon = daemons("--mqtt", mosquitto.url, data=tmp_path / "copy").start()
+
+    over_mqtt.await_applied("marshalling", 2)

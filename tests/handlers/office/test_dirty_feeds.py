@@ -101,7 +101,7 @@ def test_in_a_quiet_yard_the_wall_clock_ends_the_wait():
 
 def test_a_time_far_ahead_does_not_drag_the_events_clock(scene):
     assert scene.tell(400 * DAY, "track.closed", track="S1") == "refused"
-    assert scene.refusal.startswith("future: time: is over 14 days ahead")
+    assert scene.refusal.startswith("future: time: is over 7 days ahead")
     assert scene.yard.clock == START
 
 
@@ -188,6 +188,7 @@ def test_what_never_comes_is_given_up_after_a_week(scene):
     scene.schedule("F1", "12:00")
     scene.tell(1, "train.expected", train="A", eta=stamp("2:00"), cars=cars("1"))
 
+    scene.tell(4 * DAY, "track.closed", track="S2")
     scene.tell(8 * DAY, "track.closed", track="S1")
     assert (scene.yard.cars, scene.yard.departures, scene.alerts) == ({}, {}, [("given_up", "yard")])
 
@@ -205,3 +206,13 @@ def test_a_yard_does_not_grow_with_its_age():
 
     assert (scene.rejections, scene.alerts) == ([], [])
     assert sizes[59] < 1.1 * sizes[20]
+
+
+def test_in_a_quiet_yard_the_wall_clock_ends_an_alert(scene):
+    scene.tell(1, "track.reported", track="S1", cars=cars("1"))
+    scene.tell(2, "track.reported", track="S1", cars=[])
+    assert scene.alerts
+
+    for minute in (DAY + 3, DAY + 4):
+        scene.office.tick(at(minute))
+    assert scene.alerts == []
