@@ -3,6 +3,7 @@
 import asyncio
 import json
 import random
+import socket
 import time
 
 import aiomqtt
@@ -13,6 +14,7 @@ from benchmarks.stand import Stand, big_yards
 from tests.support.events import Source, car, tracks
 
 DAYS, PAUSE_S = 4, 0.08
+NO_DELAY = (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 TIMED = ("yardd.swaps.planned.v1", "yardd.marshalling.planned.v1")
 
 
@@ -47,7 +49,7 @@ async def measure(send, heard):
 
 
 async def over_mqtt(stand, bus):
-    async with aiomqtt.Client("127.0.0.1", stand.mosquitto.port) as client:
+    async with aiomqtt.Client("127.0.0.1", stand.mosquitto.port, socket_options=[NO_DELAY]) as client:
         await client.subscribe("yardd/big/decisions/#", qos=1)
         heard = (message.payload async for message in client.messages)
         return await measure(lambda payload: client.publish("yardd/big/events", payload, qos=1), heard)

@@ -45,7 +45,9 @@ class Request(Model):
     """Multiplies its rent, and its weight when requests must be rejected."""
     within_minutes: Minutes | None = None
     promised: list[Name] = Field(default_factory=list)
-    """Its cars in the last plan. They meet its deadline, and taking one away costs `change_cost`."""
+    """Its cars in the last plan. Those that are here meet its deadline, and taking one away costs `change_cost`."""
+    supplied_by: list[Name] = Field(default_factory=list)
+    """Regions that have already sent it cars, and so count towards `max_regions`."""
 
 
 class AllocationProblem(Problem):

@@ -46,15 +46,16 @@ def _serving(
     else:
         require(row.rented >= 0 and len(row.cars) + row.rented == request.count, f"{request.id} is not met")
         require(problem.rental_cost is not None or not row.rented, "there is no renting")
-    regions = {origins[car] for car in row.cars}
-    require(len(regions) <= (problem.max_regions or len(regions)), f"{request.id} is supplied by too many regions")
+    regions = {origins[car] for car in row.cars}.union(request.supplied_by)
+    most = max(problem.max_regions or len(regions), len(set(request.supplied_by)))
+    require(len(regions) <= most, f"{request.id} is supplied by too many regions")
     waits = {car.id: car.in_minutes for car in problem.arriving}
     cost = row.rented * (problem.rental_cost or 0) * request.priority
     for car in row.cars:
         reach = {origins[car]: 0} | problem.distances.get(origins[car], {})
         require(types[car] in request.types, f"car {car} does not suit {request.id}")
         require(request.region in reach, f"car {car} cannot reach {request.region}")
-        if car not in request.promised:
+        if car not in request.promised or waits.get(car):
             minutes = waits.get(car, 0) + reach[request.region] * problem.minutes_per_distance
             timely = car not in waits if request.within_minutes is None else minutes <= request.within_minutes
             require(timely, f"car {car} comes too late for {request.id}")

@@ -1,13 +1,15 @@
 """One allocation for all open requests."""
 
+from collections import defaultdict
+
 from handlers.allocation.checker import check, check_moves, cost_of
-from handlers.allocation.problem import KEY, pinned_cars, problem_of
+from handlers.allocation.problem import KEY, pinned_work, problem_of
 from handlers.checking import BadPlan, require
 from handlers.planner import Answer, Planner
 from handlers.yard.decisions import offered
 from handlers.yard.state import Aspect, Yard
 from handlers.yard.wording import counted, listed
-from schemas.allocation import Allocated, AllocationPlan, AllocationProblem
+from schemas.allocation import Allocated, AllocationPlan, AllocationProblem, Haul
 from schemas.decisions import AlertRaised, AllocationPlanned, DecisionData
 from schemas.plans import Search
 
@@ -16,17 +18,17 @@ def decide(yard: Yard, answer: Answer[AllocationProblem, AllocationPlan]) -> lis
     if not answer.fresh:
         return None
     plan, solved = answer.plan, {row.request: row for row in answer.plan.assignments}
-    rows = []
-    for request, pinned in pinned_cars(yard).items():
+    rows, hauls = [], defaultdict(list, {(move.origin, move.destination): list(move.cars) for move in plan.moves})
+    for request, pinned in pinned_work(yard).items():
         row = solved.get(request) or Allocated(request=request, cars=[], rented=0)
-        rows.append(row.model_copy(update={"cars": sorted(pinned + row.cars)}))
+        rows.append(
+            row.model_copy(update={"cars": sorted([*pinned.origins, *row.cars]), "rented": pinned.rented + row.rented})
+        )
+        for car, origin in pinned.origins.items():
+            hauls[origin, yard.requests[request].spec.region].append(car)
+    moves = [Haul(origin=origin, destination=target, cars=cars) for (origin, target), cars in hauls.items()]
     planned = AllocationPlanned(
-        key=KEY,
-        reason=_reason(yard, rows, plan),
-        assignments=rows,
-        moves=plan.moves,
-        cost=plan.cost,
-        status=plan.status,
+        key=KEY, reason=_reason(yard, rows, moves), assignments=rows, moves=moves, cost=plan.cost, status=plan.status
     )
     standing = offered(yard, KEY)
     if isinstance(standing, AllocationPlanned) and _as_good(yard, answer.problem, standing, plan):
@@ -54,29 +56,33 @@ def _as_good(yard: Yard, problem: AllocationProblem, standing: AllocationPlanned
 
 def _cost_now(yard: Yard, problem: AllocationProblem, planned: AllocationPlanned) -> int:
     """Of what is not pinned."""
-    pinned = pinned_cars(yard)
+    pinned, unpinned, rows = pinned_work(yard), {request.id for request in problem.requests}, []
     require([row.request for row in planned.assignments] == list(pinned), "the open requests have changed")
-    unpinned, under_way = {r.id for r in problem.requests}, {car for cars in pinned.values() for car in cars}
+    under_way = {car for work in pinned.values() for car in work.origins}
 
     def rest(cars: list[str]) -> dict[str, list[str]]:
         return {"cars": [car for car in cars if car not in under_way]}
 
     for row in planned.assignments:
-        require(set(pinned[row.request]) <= set(row.cars), f"request {row.request} has been started with other cars")
-        require(row.request in unpinned or len(row.cars) == len(pinned[row.request]), f"{row.request} wants fewer cars")
-    rows = [row.model_copy(update=rest(row.cars)) for row in planned.assignments if row.request in unpinned]
+        work = pinned[row.request]
+        require(work.origins.keys() <= set(row.cars), f"request {row.request} has been started with other cars")
+        if row.request in unpinned:
+            rows.append(row.model_copy(update=rest(row.cars) | {"rented": row.rented - work.rented}))
+        else:
+            require(len(row.cars) + row.rented == work.size, f"request {row.request} wants fewer cars")
     cost = cost_of(problem, rows)
     check_moves(problem, rows, [move.model_copy(update=rest(move.cars)) for move in planned.moves])
     return cost
 
 
-def _reason(yard: Yard, rows: list[Allocated], plan: AllocationPlan) -> str:
+def _reason(yard: Yard, rows: list[Allocated], moves: list[Haul]) -> str:
     cars = sum(len(row.cars) for row in rows)
-    sentences = [
-        f"{counted(cars, 'car')} for {counted(len(rows), 'request')}, with {counted(len(plan.moves), 'move')} to make."
-    ]
+    sentences = [f"{counted(cars, 'car')} for {counted(len(rows), 'request')}, in {counted(len(moves), 'move')}."]
     stand_ins = [
-        car for row in rows for car in row.cars if yard.cars[car].type != yard.requests[row.request].spec.types[0]
+        car
+        for row in rows
+        for car in row.cars
+        if car in yard.cars and yard.cars[car].type != yard.requests[row.request].spec.types[0]
     ]
     if stand_ins:
         sentences.append(f"Of another type than wanted: {listed(stand_ins)}.")

@@ -1,6 +1,8 @@
 """From the yard to the allocation problem. The cars of a started request are pinned, and left out of it."""
 
+from collections import Counter
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from handlers.yard.cuts import cut_queue
 from handlers.yard.decisions import offered
@@ -17,24 +19,37 @@ STEP = timedelta(minutes=5)
 UNFIT = frozenset({"held", "bad_order"})
 
 
+class Pinned(NamedTuple):
+    origins: dict[str, str]
+    """Each car, with the region that it was taken from."""
+    rented: int
+
+    @property
+    def size(self) -> int:
+        return len(self.origins) + self.rented
+
+
 def problem_of(yard: Yard) -> AllocationProblem | None:
     if not yard.requests:
         return None
-    rules, published, pinned = yard.planning.allocation, published_cars(yard), pinned_cars(yard)
+    rules, pinned = yard.planning.allocation, pinned_work(yard)
     barred = {car for car, promise in promises(yard).items() if promise.kind == "order"}
-    barred.update(car for cars in pinned.values() for car in cars)
+    barred.update(car for work in pinned.values() for car in work.origins)
+    supplied = Counter(origin for work in pinned.values() for origin in work.origins.values())
+    promised = _promised(yard)
     requests = [
         Request(
             id=name,
             region=spec.region,
-            count=spec.count - len(pinned[name]),
+            count=spec.count - pinned[name].size,
             types=spec.types,
             priority=spec.priority,
             within_minutes=spec.due_at and _minutes((spec.due_at - yard.clock) // STEP),
-            promised=[car for car in published.get(name, []) if car not in pinned[name]],
+            promised=[car for car in promised.get(name, []) if car not in pinned[name].origins],
+            supplied_by=sorted(set(pinned[name].origins.values())),
         )
         for name, spec in ((name, request.spec) for name, request in yard.requests.items())
-        if spec.count > len(pinned[name])
+        if spec.count > pinned[name].size
     ]
     wanted = {kind for request in requests for kind in request.types}
 
@@ -68,26 +83,46 @@ def problem_of(yard: Yard) -> AllocationProblem | None:
         substitute_cost=rules.substitute_cost,
         change_cost=rules.change_cost,
         max_regions=rules.max_regions,
-        engine_capacity=rules.engine_capacity,
+        engine_capacity={region: max(0, cars - supplied[region]) for region, cars in rules.engine_capacity.items()},
         minutes_per_distance=rules.minutes_per_distance,
     )
 
 
-def published_cars(yard: Yard) -> dict[str, list[str]]:
-    plan = offered(yard, KEY)
-    return {row.request: row.cars for row in plan.assignments} if isinstance(plan, AllocationPlanned) else {}
-
-
-def pinned_cars(yard: Yard) -> dict[str, list[str]]:
-    """For each request. A pinned car may be moved, since that is the work; it is replaced only if it cannot serve."""
-    in_effect = {row.request: row.cars for row in yard.plans[KEY].data.assignments} if KEY in yard.plans else {}
-    pinned = {}
-    for name, request in yard.requests.items():
-        cars = (yard.cars.get(car) for car in in_effect.get(name, []) if request.started)
-        pinned[name] = [car.id for car in cars if car and _fit(car) and car.type in request.spec.types][
-            : request.spec.count
-        ]
+def pinned_work(yard: Yard) -> dict[str, Pinned]:
+    """For each request. Its cars may move on and even leave, since that is the work; only an unfit one is replaced."""
+    pinned = {name: Pinned({}, 0) for name in yard.requests}
+    if KEY in yard.plans:
+        plan = yard.plans[KEY].data
+        for row in plan.assignments:
+            if (request := yard.requests.get(row.request)) and request.started:
+                cars = [car for car in row.cars if _still_serves(yard.cars.get(car), request.spec.types)]
+                cars, origins = cars[: request.spec.count], _origins(plan)
+                rented = min(row.rented, request.spec.count - len(cars))
+                pinned[row.request] = Pinned({car: origins[car] for car in cars}, rented)
     return pinned
+
+
+def _still_serves(car: Car | None, types: list[str]) -> bool:
+    return car is None or (UNFIT.isdisjoint(car.flags) and car.type in types)
+
+
+def _promised(yard: Yard) -> dict[str, list[str]]:
+    """A car that has been taken to another region must meet its request's deadline anew."""
+    plan = offered(yard, KEY)
+    if not isinstance(plan, AllocationPlanned):
+        return {}
+    origins = _origins(plan)
+
+    def moved(name: str) -> bool:
+        track = yard.tracks.get(yard.cars[name].track or "") if name in yard.cars else None
+        return track is not None and track.spec.kind == "storage" and region_of(yard, track) != origins[name]
+
+    rows = ((row, yard.requests[row.request].spec.due_at) for row in plan.assignments if row.request in yard.requests)
+    return {row.request: [car for car in row.cars if not (due_at and moved(car))] for row, due_at in rows}
+
+
+def _origins(plan: AllocationPlanned) -> dict[str, str]:
+    return {car: move.origin for move in plan.moves for car in move.cars}
 
 
 def region_of(yard: Yard, track: TrackState) -> str | None:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from handlers.marshalling.bowl import ASIDE, Block, BowlCar
 from handlers.yard.bookings import cut_off, first_made
 from handlers.yard.cuts import Cut
+from handlers.yard.humping import first_humped_at
 from handlers.yard.state import Car, Yard
 from handlers.yard.wording import local_time
 from schemas.events import DepartureScheduled
@@ -32,8 +33,7 @@ class Blocks:
         self._collecting = self._collecting_destinations(queue)
 
     def coming(self, car: Car, cut: Cut) -> BowlCar:
-        # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.
-        if not (block := self._bound_for(car, cut.hump_at - self._doubt)):
+        if not (block := self._bound_for(car, first_humped_at(self._yard, car) or cut.hump_at)):
             own, with_its_cut = f"destination {car.booking.destination}", f"cut {cut.id}"
             block = own if car.booking.destination in self._collecting else with_its_cut
             if self._published.get(car.id) == own or (cut.started and self._published.get(car.id) == with_its_cut):
@@ -61,7 +61,8 @@ class Blocks:
         """None for a car that no train is known to take."""
         if car.flags and not SET_ASIDE.isdisjoint(car.flags):
             return ASIDE
-        train = car.booking.train
+        # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.
+        train, humped_at = car.booking.train, humped_at and humped_at - self._doubt
         if train is None:
             if car.booking.awaits_service:
                 return f"next {car.booking.awaits_service}"
@@ -100,7 +101,7 @@ class Blocks:
         length_m = car.length_m or self._rules.car_length_m
         if block == ASIDE or block.startswith("track "):
             return BowlCar(car.id, block, None, length_m, repair="bad_order" in car.flags)
-        buffer = max((self._rules.buffer_cars.get(flag, 0) for flag in car.flags), default=0) if car.flags else 0
+        buffer = buffer_of(self._yard, car) if car.flags else 0
         return BowlCar(
             car.id, block, car.booking.destination, length_m, 0 if block.startswith("destination ") else buffer
         )
@@ -123,6 +124,10 @@ class Blocks:
 
     def _loose(self, car: Car) -> bool:
         return car.booking.train is None and self._bound_for(car, car.humped_at) is None
+
+
+def buffer_of(yard: Yard, car: Car) -> int:
+    return max((yard.planning.marshalling.buffer_cars.get(flag, 0) for flag in car.flags), default=0)
 
 
 def _only_destination(cars: list[Car]) -> str | None:

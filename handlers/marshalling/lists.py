@@ -1,8 +1,10 @@
 """From a bowl plan to what the yardmaster reads: hump lists, further passes and alerts."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 
-from handlers.marshalling.bowl import BowlCar, BowlPlan, BowlProblem, Placing
+from handlers.marshalling.blocks import buffer_of
+from handlers.marshalling.bowl import NEVER, BowlCar, BowlPlan, BowlProblem, Placing
 from handlers.yard.state import Yard
 from handlers.yard.wording import counted, listed
 from schemas.decisions import AlertRaised, FurtherPass, MarshallingPlanned, Move, RehumpPlanned, plan_key
@@ -22,7 +24,7 @@ class Lists:
         blocks = sorted(dict.fromkeys(move.block for move in built), key=lambda b: self._problem.blocks[b].departs)
         used = {(move.block, move.track) for move in built}
         pull_order = [track for block in blocks for track in plan.pulls[block] if (block, track) in used]
-        proven = len(built) == len(moves) and set(blocks) <= set(plan.tight) and len(self._problem.cuts) == 1
+        proven = len(built) == len(moves) and len(blocks) == len(self._problem.cuts) == 1 and blocks[0] in plan.tight
         return MarshallingPlanned(
             key=plan_key("marshalling", cut),
             reason=_reason(cut, moves, before),
@@ -61,7 +63,26 @@ class Lists:
                 f"{counted(max(car.buffer for car in cars), 'buffer car')} behind the engine, in any pull order."
             )
             alerts.append(AlertRaised.of("marshalling", "placement_rule", block, reason))
-        return alerts
+        return [*alerts, *self._shut_in(), *self._departure_tracks()]
+
+    def _shut_in(self) -> Iterator[AlertRaised]:
+        for track in self._problem.tracks:
+            leaving = dict.fromkeys(c.block for c in track.cars if self._problem.blocks[c.block].departs < NEVER)
+            if leaving and not track.open and not track.repair:
+                reason = f"{track.id} is closed, and holds cars of {listed(leaving)}."
+                yield AlertRaised.of("marshalling", "track_closed", track.id, reason)
+
+    def _departure_tracks(self) -> Iterator[AlertRaised]:
+        """The train as it really stands, with the engine at the head."""
+        for name, track in self._yard.tracks.items():
+            plain, too_near = 0, []
+            for car in map(self._yard.cars.__getitem__, track.cars) if track.spec.kind == "departure" else ():
+                need = buffer_of(self._yard, car)
+                too_near += [car.id] * (need > plain)
+                plain += not need
+            if too_near:
+                reason = f"On {name}, too few buffer cars stand between the head of the track and {listed(too_near)}."
+                yield AlertRaised.of("marshalling", "placement_rule", name, reason)
 
     def _no_room(self, cut: str) -> AlertRaised:
         placed = Counter[str]()

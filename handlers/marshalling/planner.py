@@ -10,10 +10,16 @@ from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, MarshallingPlanned, RehumpPlanned
 from schemas.plans import Search
 
+BUILT_ON = ("classification", "departure")
+
 
 def pose(yard: Yard) -> BowlProblem | None:
     problem = problem_of(yard)
-    return problem if problem and (problem.cuts or any(track.cars for track in problem.tracks)) else None
+    return (
+        problem
+        if problem and (problem.cuts or any(t.cars for t in yard.tracks.values() if t.spec.kind in BUILT_ON))
+        else None
+    )
 
 
 def decide(yard: Yard, answer: Answer[BowlProblem, BowlPlan]) -> list[DecisionData] | None:

@@ -66,7 +66,7 @@ def _storage(yard: Yard, promised: dict[str, Promise]) -> RetrievalProblem:
                 StoredCar(
                     id=car.id,
                     type=car.type,
-                    available=barred.isdisjoint(car.flags) and car.id not in spoken_for,
+                    available=barred.isdisjoint(car.flags) and car.id not in spoken_for and not car.booking.train,
                     since=car.arrived_at,
                 )
                 for car in map(yard.cars.__getitem__, track.cars)

@@ -9,7 +9,7 @@ from handlers.swaps.misses import misses
 from handlers.swaps.reasons import reason_for, rescues_of
 from handlers.swaps.window import window_of
 from handlers.yard.cuts import Cut, cut_queue
-from handlers.yard.state import Aspect, Yard
+from handlers.yard.state import Aspect, Car, Yard
 from schemas.decisions import DecisionData, SwapsPlanned, plan_key
 from schemas.plans import Search
 from schemas.swaps import Change, SwapsPlan, SwapsProblem
@@ -22,13 +22,15 @@ def pose(yard: Yard) -> SwapsProblem | None:
 def decide(yard: Yard, answer: Answer[SwapsProblem, SwapsPlan]) -> list[DecisionData] | None:
     """Swaps among later cuts wait: their hump times may still change."""
     queue, changes = cut_queue(yard), answer.plan.changes
-    due = _cycles_through(queue[0], changes) if queue else []
-    if not due:
+    # Whatever the queue says, the cut on the hump is next, or else one that is here.
+    cut = min(queue, key=lambda cut: (not cut.started, cut.due_at is not None), default=None)
+    due = _cycles_through([*cut.cars, *queue[0].cars], changes) if cut else []
+    if not (cut and due):
         return [*misses(yard, queue, changes)] if answer.fresh else None
     # A cycle may keep a train within its limits only together with later ones, which then go with it.
     for step in (due, changes):
         with suppress(BadPlan):
-            return [_planned(yard, answer.problem, queue[0], step), *misses(yard, queue, changes)]
+            return [_planned(yard, answer.problem, cut, step), *misses(yard, queue, changes)]
     return None
 
 
@@ -55,9 +57,9 @@ def _require_gain(yard: Yard, hours: float) -> None:
     require(hours > (-0.001 if yard.planning.swaps.method == "next-cut" else 0), "the swap no longer saves time")
 
 
-def _cycles_through(cut: Cut, changes: list[Change]) -> list[Change]:
+def _cycles_through(cars: list[Car], changes: list[Change]) -> list[Change]:
     by_car, chosen = {change.car: change for change in changes}, []
-    for car in (car.id for car in cut.cars):
+    for car in (car.id for car in cars):
         while car in by_car:
             chosen.append(by_car.pop(car))
             car = chosen[-1].takes_booking_of

@@ -22,8 +22,11 @@ def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> N
     require_room(yard, "data.train", "departures", data.train, yard.departures)
     yard.past_departures.pop(data.train, None)
     yard.departures[data.train] = Departure(data, at)
+    # A timetable may come in any order, so a car that has rolled too far comes back.
+    service = (departure.spec for departure in yard.departures.values() if departure.spec.service == data.service)
+    later = {spec.train for spec in service if spec.departs_at > data.departs_at > at}
     for car in yard.cars.values():
-        if car.booking.awaits_service == data.service:
+        if car.booking.missed and (car.booking.awaits_service == data.service or car.booking.train in later):
             car.booking = replace(car.booking, train=data.train, awaits_service=None)
     yard.touch(Aspect.TIMETABLE)
 

@@ -53,6 +53,11 @@ def car_humped(yard: Yard, data: CarHumped, at: datetime) -> None:
         _roll(yard, yard.cars[data.car], track, at)
 
 
+def first_humped_at(yard: Yard, car: Car) -> datetime | None:
+    """For a car in the bowl. A further pass is part of building its train, and does not make it late."""
+    return car.humped_at if car.track and yard.tracks[car.track].spec.kind == "classification" else None
+
+
 def _note_started(yard: Yard, car: Car) -> None:
     if listing := [cut for cut in yard.queue if cut.cars and car.id in cut.cars]:
         listing[0].started = True
@@ -82,7 +87,7 @@ def _roll(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:
         car.sorted_for = _planned_block(yard, car.id)
     uncouple(yard, car, at)
     unqueue(yard, car, at)
-    car.humped_at = car.seen_at = at
+    car.humped_at, car.seen_at = min(at, first_humped_at(yard, car) or at), at
     if track is None:
         lift(yard, car, "bowl")
     else:

@@ -33,14 +33,19 @@ def order_started(yard: Yard, data: OrderStarted, at: datetime) -> None:
 
 
 def order_completed(yard: Yard, data: OrderCompleted, at: datetime) -> None:
+    pulled = list(yard.orders[data.order].pulled) if data.order in yard.orders else []
     if not _close_order(yard, data.order, at):
         return
     plan = yard.plans.pop(plan_key("retrieval", data.order), None)
     planned = [car for block in plan.data.blocks for car in block.cars] if plan else []
-    for name in planned if data.cars is None else data.cars:
+    for name in planned + pulled if data.cars is None else data.cars:
         car = yard.cars.get(name)
         # The workshop is outside the yard, unless the feed has put the car on a repair track.
-        if car and car.track and yard.tracks[car.track].spec.kind == "storage" and at >= car.seen_at:
+        if (
+            car
+            and at >= car.seen_at
+            and (car.place == "missing" or (car.track and yard.tracks[car.track].spec.kind == "storage"))
+        ):
             send_away(yard, car, at)
 
 
@@ -53,12 +58,14 @@ def outstanding(order: Order) -> Counter[str]:
 
 
 def note_pulled(yard: Yard, cars: list[Car]) -> None:
-    promised = promises(yard)
+    """A promised car is delivered on a repair track, or once its order is started, wherever it has left storage for."""
+    promised = promises(yard) if yard.orders else {}
     for car in cars:
         if (promise := promised.get(car.id)) and promise.kind == "order":
-            order = yard.orders[promise.to]
-            order.pulled[car.id], order.started = car.type, True
-            yard.touch(Aspect.ORDERS)
+            order, kind = yard.orders[promise.to], yard.tracks[car.track].spec.kind if car.track else None
+            if kind == "repair" or (order.started and kind != "storage"):
+                order.pulled[car.id], order.started = car.type, True
+                yard.touch(Aspect.ORDERS)
 
 
 def _close_order(yard: Yard, order: str, at: datetime) -> bool:

@@ -22,6 +22,7 @@ def track_reported(yard: Yard, data: TrackReported, at: datetime) -> None:
     absent = [yard.cars[car] for car in track.cars if car not in reported and yard.cars[car].placed_at <= at]
     note_contradictions(yard, (car for car in cars if car.track != data.track), f"reported on {data.track}")
     miss(yard, absent, track)
+    note_pulled(yard, absent)
     _stand(yard, cars, track, at, at_head=True)
 
 
@@ -42,8 +43,7 @@ def track_switched(yard: Yard, data: TrackClosed | TrackOpened, at: datetime) ->
 
 def _stand(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool) -> None:
     put(yard, cars, track, at, at_head=at_head)
-    if track.spec.kind == "repair":
-        note_pulled(yard, cars)
+    note_pulled(yard, cars)
     for train in {car.train for car in cars if car.train}:
         _follow_track_order(yard, train, track)
 

@@ -72,15 +72,18 @@ class Model:
             self._row([*terms, (rejected, request.count)], request.count, request.count)
         else:
             self._row(terms, 0, request.count)  # (17); the rest is rented
-        if len(by_region) > (plant.problem.max_regions or len(by_region)):
-            self._few_regions_supply(request, list(by_region.values()))
+        if plant.problem.max_regions:
+            further = [terms for region, terms in by_region.items() if region not in request.supplied_by]
+            self._few_regions_supply(
+                request, further, max(0, plant.problem.max_regions - len(set(request.supplied_by)))
+            )
 
-    def _few_regions_supply(self, request: Request, regions: list[list[tuple[Any, int]]]) -> None:
+    def _few_regions_supply(self, request: Request, regions: list[list[tuple[Any, int]]], most_regions: int) -> None:
         supplies = [self._mip.BoolVar("") for _ in regions]
         for terms, supplying in zip(regions, supplies, strict=True):
             most = min(request.count, sum(round(flow.ub()) for flow, _ in terms))
             self._row([*terms, (supplying, -most)], -math.inf, 0)  # (5)
-        self._row([(supplying, 1) for supplying in supplies], 0, self._plant.problem.max_regions or 0)  # (6)
+        self._row([(supplying, 1) for supplying in supplies], 0, most_regions)  # (6)
 
     def _only_uncovered_cars_are_taken(self, shunting: bool) -> None:
         plant, outflows = self._plant, defaultdict(list)

@@ -60,7 +60,8 @@ class Plant:
                 continue
             minutes = (source.in_minutes or 0) + (distance or 0) * problem.minutes_per_distance
             in_time = source.in_minutes is None if request.within_minutes is None else minutes <= request.within_minutes
-            if (kept := source.promised_to == request.id) or in_time:
+            kept = source.promised_to == request.id
+            if in_time or (kept and not source.in_minutes):
                 substitute = source.type != request.types[0]
                 yield source, (distance or 0) + substitute * problem.substitute_cost - kept * problem.change_cost
 

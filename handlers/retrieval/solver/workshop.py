@@ -13,16 +13,23 @@ from schemas.retrieval import RetrievalPlan
 
 def solve(problem: WorkshopProblem, search: Search) -> WorkshopPlan:
     watch, taken, plans = Stopwatch(search.time_limit_s), set[str](), []
+    wishes = {order.id: order.published or _alone(problem, order, search, watch) for order in problem.orders[1:]}
     for place, order in enumerate(problem.orders):
         later = problem.orders[place + 1 :]
         # An earlier order's cars count as standing in the way, so that each plan works whichever is pulled first.
         barred = taken.union(*(other.published for other in later if other.reserved))
-        reluctance = {car: 1 for other in later for car in other.published} | dict.fromkeys(order.published, -1)
+        reluctance = {car: 1 for other in later for car in wishes[other.id]} | dict.fromkeys(order.published, -1)
         plans.append(_plan(problem, order, barred, reluctance, search, watch.share(1 / min(2, len(later) + 1))))
         taken.update(car for block in plans[-1].blocks for car in block.cars)
     cost, bound = (sum(getattr(plan, field) for plan in plans) for field in ("cost", "bound"))
     status = "optimal" if bound == cost else "feasible"
     return WorkshopPlan(status=status, cost=cost, bound=bound, orders=plans, seconds=watch.elapsed_s)
+
+
+def _alone(problem: WorkshopProblem, order: OpenOrder, search: Search, watch: Stopwatch) -> set[str]:
+    """The cars that a new order would like. A more urgent one leaves them to it, if that costs nothing."""
+    plan = _plan(problem, order, set(), {}, search, watch.share(0.2 / len(problem.orders)))
+    return {car for block in plan.blocks for car in block.cars}
 
 
 def _plan(

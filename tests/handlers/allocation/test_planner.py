@@ -45,7 +45,7 @@ def test_a_new_request_leaves_the_others_their_cars_and_rents_what_is_short(scen
     (plan,) = scene.plan()
 
     assert [(row.cars, row.rented) for row in plan.assignments] == [(["1", "2"], 0), (["3", "4"], 1)]
-    assert plan.reason == "4 cars for 2 requests, with 2 moves to make. Rent 1 for P."
+    assert plan.reason == "4 cars for 2 requests, in 2 moves. Rent 1 for P."
 
 
 @pytest.mark.parametrize(
@@ -136,3 +136,38 @@ def test_a_yard_without_regions_is_one_region():
     ask(scene, "Q", 1)
 
     assert given_out(scene) == [{"Q": ("1", 0)}]
+
+
+def test_a_promised_car_whose_train_slips_past_the_deadline_is_given_up(scene):
+    scene.tell(1, "request.started", request="Q")
+    scene.tell(1, "train.expected", train="A", eta=stamp("1:00"), cars=cars("9"))
+    ask(scene, "P", 1, due_at=stamp("6:00"))
+    assert given_out(scene)[0]["P"] == ("9", 0)
+
+    scene.tell(2, "train.expected", train="A", eta=stamp("60:00"))
+    assert given_out(scene)[0]["P"] == ("3", 0)
+
+
+def test_a_promised_car_that_is_moved_too_far_for_the_deadline_is_given_up(scene):
+    ask(scene, "Q", 2, due_at=stamp("0:30"))
+    scene.tell(2, "cars.moved", cars=["2"], track="S2")
+
+    assert given_out(scene) == [{"Q": ("1", 1)}]
+
+
+@pytest.mark.parametrize("limit", [{"engine_capacity": {"mill": 1, "port": 1}}, {"max_regions": 1}])
+def test_starting_a_request_lifts_no_limit(limit):
+    scene = plant(**limit)
+    ask(scene, "Q", 4)
+    assert given_out(scene)[0]["Q"][-1] == 2
+
+    scene.tell(2, "request.started", request="Q")
+    assert scene.plan() == []
+
+
+def test_a_delivered_car_that_is_booked_out_and_leaves_is_not_replaced(scene):
+    scene.tell(2, "request.started", request="Q")
+    scene.tell(3, "car.corrected", car={"id": "1", "booked_on": "F"})
+    scene.tell(4, "train.departed", train="F", cars=["1"])
+
+    assert scene.plan() == []

@@ -43,7 +43,11 @@ def small_plant(rng):
         request(
             name, rng.randint(1, 3), rng.choice(["a", "b", "ab", "ba"]), rng.choice("GH"), priority=rng.randint(1, 2)
         )
-        | {"within_minutes": rng.choice([None, 5, 20]), "promised": [promised] * (rng.random() < 0.3)}
+        | {
+            "within_minutes": rng.choice([None, 5, 20]),
+            "supplied_by": ["H"] * (rng.random() < 0.2),
+            "promised": [promised] * (rng.random() < 0.3),
+        }
         for name, promised in (("P", "Y1"), ("Q", "Z0"))
     ]
     return plant(

@@ -137,3 +137,10 @@ def test_the_checker_catches_a_forged_plan(tracks, forged, complaint):
 
     with pytest.raises(BadPlan, match=complaint):
         check(bowl(train("aba"), [])._replace(tracks=tracks), plan)
+
+
+def test_a_large_cut_on_far_too_few_tracks_is_sorted_even_with_no_time_to_search():
+    problem = bowl(train(map(str, random.Random(1).choices(range(30), k=200))), [[]] * 6)
+
+    check(problem, plan := solve(problem, Search(time_limit_s=0.001)))
+    assert plan.unsorted == []

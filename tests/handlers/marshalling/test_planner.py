@@ -204,3 +204,39 @@ def test_over_days_no_track_overflows_and_every_train_leaves_whole():
     inspector.replay(events)
 
     assert (inspector.faults, inspector.trains > 15, inspector.rehumps) == ([], True, 0)
+
+
+def test_a_cut_that_is_on_the_hump_across_its_cut_off_stays_on_its_track():
+    scene = yard()
+    scene.schedule("F1", "7:00")
+    scene.schedule("F2", "31:00")
+    arrive(scene, "A", train("a" * 6, booked_on="F1"), when="0:55")
+
+    for number in range(6):
+        scene.tell(178 + number, "car.humped", car=str(number), track="C1")
+        assert scene.plan("marshalling") == []
+
+
+def test_cars_humped_again_after_their_cut_off_still_leave_with_their_train():
+    scene = yard()
+    scene.schedule("F", "10:00")
+    arrive(scene, "A", train("aaa", booked_on="F"))
+    scene.tell("3:00", "cut.humped", cut="A")
+    scene.tell("8:00", "car.corrected", car={"id": "1", "flags": ["bad_order"]})
+    (move,) = scene.plan("rehump")[0].passes[0].moves
+
+    scene.tell("8:10", "car.humped", car=move.car, track=move.track)
+    scene.tell("10:00", "train.departed", train="F")
+
+    assert list(scene.yard.cars) == ["1"]
+
+
+def test_the_built_train_is_watched_on_a_closed_track_and_on_the_departure_track(scene):
+    scene.schedule("F", "20:00")
+    scene.tell(1, "track.reported", track="C1", cars=train("a", booked_on="F"))
+    scene.tell(1, "track.closed", track="C1")
+    scene.tell(1, "track.reported", track="D1", cars=train("b", 5, flags=["hazmat"]))
+
+    scene.plan()
+
+    assert scene.alerts == [("placement_rule", "D1"), ("track_closed", "C1")]

@@ -135,3 +135,31 @@ def test_a_shortfall_that_may_be_a_misspelling_says_so(scene):
     scene.tell(2, "workshop.ordered", order="O1", demand={"Box": 1})
 
     assert scene.plan()[0].reason.endswith("It lacks 1 of 1 Box. Box and box count as different types.")
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [("cars.moved", {"track": "D1", "cars": ["1", "2"]}), ("track.reported", {"track": "S1", "cars": []})],
+)
+def test_the_cars_of_a_started_order_are_not_pulled_twice_while_on_their_way(scene, name, data):
+    scene.plan()
+    scene.tell(3, "order.started", order="O1")
+    scene.tell(4, name, **data)
+    assert scene.plan("retrieval") == []
+
+    scene.tell(5, "order.completed", order="O1")
+    assert (scene.on("S2"), scene.view.missing) == (["x", "3", "4"], [])
+
+
+def test_a_car_booked_on_a_train_is_not_taken(scene):
+    scene.tell(2, "car.corrected", car={"id": "1", "booked_on": "F"})
+
+    assert pulled(scene.plan()[0]) == ["3", "4"]
+
+
+def test_an_order_leaves_the_next_one_its_block_if_that_costs_nothing(scene):
+    scene.tell(2, "track.reported", track="S1", cars=[*cars("1", "2"), car("y", "flat")])
+    scene.tell(2, "track.reported", track="S2", cars=[*cars("3", "4"), car("z", "tank"), car("x", "flat")])
+    scene.tell(2, "workshop.ordered", order="O2", demand={"box": 2, "flat": 1})
+
+    assert [plan.cost for plan in scene.plan("retrieval")] == [1, 1]

@@ -132,9 +132,13 @@ def test_a_humped_car_does_not_swap_even_if_it_is_queued_again(scene):
     assert scene.plan("swaps") == []
 
 
-def test_a_car_promised_to_an_order_does_not_swap(scene):
+def test_a_promised_car_does_not_swap(scene):
     scene.tell("8:01", "cars.moved", cars=["1"], track="S1")
-    scene.tell("8:02", "workshop.ordered", order="O", demand={"box": 1})
+    scene.tell("8:01", "car.corrected", car={"id": "1", "booked_on": None})
+    scene.tell("8:02", "cars.requested", request="Q", region="mill", types=["box"], count=1)
+    scene.plan()
+    scene.tell("8:03", "request.started", request="Q")
+    scene.tell("8:03", "car.corrected", car={"id": "1", "booked_on": "W"})
     scene.tell("8:10", "train.arrived", train="B", track="R2", cars=[empty("2", "E")])
     cuts = [
         {"cut": "S", "cars": ["1"], "hump_at": stamp("9:00")},
@@ -143,7 +147,7 @@ def test_a_car_promised_to_an_order_does_not_swap(scene):
     scene.tell("8:10", "hump.queued", cuts=cuts)
     assert scene.plan("swaps") == []
 
-    scene.tell("8:11", "order.cancelled", order="O")
+    scene.tell("8:11", "request.cancelled", request="Q")
     assert len(scene.plan("swaps")) == 1
 
 
@@ -167,3 +171,11 @@ def test_cars_that_no_swap_can_save_are_alerted_shortly_before_their_cut_off(sce
 
     scene.queue("9:05", B="10:00")
     assert [data.name for data in scene.plan("alert")] == ["alert.cleared"]
+
+
+def test_a_train_that_is_first_in_the_queue_but_not_here_holds_up_no_swap(scene):
+    scene.tell("8:10", "train.expected", train="Z", eta=stamp("30:00"), cars=[car("9")])
+    scene.tell("8:10", "train.arrived", train="B", track="R2", cars=[empty("2", "E")])
+    scene.queue("8:10", Z="8:30", A="9:00", B="12:00")
+
+    assert [swap.cut for swap in scene.plan("swaps")] == ["A"]

@@ -73,3 +73,12 @@ def test_a_timetable_sent_again_revives_no_departed_train_but_its_name_may_run_a
 
     scene.schedule("F1", "36:00", told="12:31")
     assert "F1" in scene.yard.departures
+
+
+def test_a_rolled_car_gets_the_next_train_in_whatever_order_the_timetable_comes(scene):
+    hump(scene, "11:00", "1")
+    scene.tell("12:00", "train.departed", train="F1")
+    scene.schedule("F3", "60:00", told="13:00")
+    scene.schedule("F2", "36:00", told="13:00")
+
+    assert scene.booked("1") == ["F2"]

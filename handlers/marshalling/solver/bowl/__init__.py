@@ -42,13 +42,14 @@ def _best(problem: BowlProblem, watch: Stopwatch) -> tuple[dict[str, Placing], H
     cars = [car for cut in problem.cuts.values() for car in cut]
     repairs = {car.id: placing for car in cars if car.repair and (placing := _to_repair(problem, sidings, car))}
     cars = [car for car in cars if car.id not in repairs]
-    outcomes = []
-    # Splitting destinations needs the fewest tracks in one pass. Where more passes follow, whole ones can do better.
-    for splits in (True, False):
-        humped = Humping(problem, sidings, cars, problem.published, watch, splits=splits).run()
-        outcomes.append((humped, finish(problem, humped.sidings, watch, splits=splits)))
-        if all(placing.purpose != "mix" for placing in humped.placings):
-            break
+    humping = Humping(problem, sidings, cars, problem.published, watch)
+    tries = [humped] if (humped := humping.as_it_comes()) else humping.with_mixing(also_splitting=True)
+    if tries[-1].mixed and not problem.started:
+        # Tracks are given out greedily, and starting from a first answer sometimes shows that nothing need be mixed.
+        first = {placing.car: placing for placing in tries[-1].placings}
+        if (again := Humping(problem, sidings, cars, first, watch).as_it_comes()) and not again.mixed:
+            tries = [again]
+    outcomes = [(humped, finish(problem, humped.sidings, watch)) for humped in tries]
     humped, finished = min(outcomes, key=lambda outcome: (len(outcome[1].unsorted), outcome[1].rehumps))
     return repairs | {placing.car: placing for placing in humped.placings}, humped, finished
 

@@ -32,6 +32,7 @@ class Allotment:
         self._route_of = {car.id: index for index, (_, cars) in enumerate(routes) for car in cars}
         self._coming = Counter(car.block for _, cars in routes for car in cars)
         self._unfinished = {car.block for siding in sidings for car in siding.mixed}
+        self._mixing: Siding | None = None
         self._wanted: dict[str, set[int | None]] = defaultdict(set)
         for car, placing in published.items():
             self._wanted[placing.track].add(self._route_of.get(car))
@@ -119,7 +120,9 @@ class Allotment:
                 -siding.room_m,
             )
 
-        siding = min((siding for siding in self._bowl if siding.takes(car)), key=rank, default=None)
+        siding = self._mixing
+        if published or siding is None or not siding.takes(car):
+            siding = self._mixing = min((s for s in self._bowl if s.takes(car)), key=rank, default=None)
         if siding is None:
             raise NoRoom
         siding.mixed.append(car)

@@ -1,5 +1,6 @@
 """Further passes over the hump, until the mixed cars are in place or nothing more helps."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from handlers.marshalling.bowl import NEVER, BowlProblem, Pass
@@ -22,10 +23,10 @@ class Finished(NamedTuple):
         return sum(len(further.placings) for further in self.passes)
 
 
-def finish(problem: BowlProblem, sidings: list[Siding], watch: Stopwatch, *, splits: bool) -> Finished:
+def finish(problem: BowlProblem, sidings: list[Siding], watch: Stopwatch) -> Finished:
     passes, departed, after = list[Pass](), dict[str, list[Siding]](), list[str]()
     while any(siding.mixed for siding in sidings) and len(passes) < MAX_PASSES:
-        if found := _useful_pass(problem, sidings, watch, splits):
+        if found := _useful_pass(problem, sidings, watch):
             track, (sidings, placings, _) = found
             passes.append(Pass(track, after, placings))
             after = []
@@ -38,9 +39,7 @@ def finish(problem: BowlProblem, sidings: list[Siding], watch: Stopwatch, *, spl
     return Finished(passes, holders_of(sidings) | departed, [car.id for siding in sidings for car in siding.mixed])
 
 
-def _useful_pass(
-    problem: BowlProblem, sidings: list[Siding], watch: Stopwatch, splits: bool
-) -> tuple[str, Humped] | None:
+def _useful_pass(problem: BowlProblem, sidings: list[Siding], watch: Stopwatch) -> tuple[str, Humped] | None:
     def urgency(siding: Siding) -> float:
         return min(problem.blocks[car.block].cut_off for car in siding.mixed)
 
@@ -48,16 +47,11 @@ def _useful_pass(
     for siding in sorted((siding for siding in sidings if siding.mixed and siding.spec.open), key=urgency):
         emptied = Siding(siding.spec, siding.placed, [], siding.room_m + sum(car.length_m for car in siding.mixed))
         pulled = [emptied if other is siding else other for other in sidings]
-        tries = []
-        for may_split in dict.fromkeys((True, splits)):
-            try:
-                tries.append(Humping(rest, pulled, siding.mixed, {}, watch, splits=may_split).run())
-            except NoRoom:
-                continue
-        # A split saves a track but ties two together, so it pays only in the last pass.
-        whole = [humped for humped in tries if all(placing.purpose != "mix" for placing in humped.placings)]
-        for humped in whole[:1] or tries[-1:]:
-            if any(placing.purpose != "mix" for placing in humped.placings):
+        humping = Humping(rest, pulled, siding.mixed, {}, watch)
+        with suppress(NoRoom):
+            # A split saves a track but ties two together, so it pays only in the last pass.
+            humped = humping.as_it_comes() or humping.with_mixing(also_splitting=False)[0]
+            if humped.mixed < len(siding.mixed):
                 return siding.spec.id, humped
     return None
 
