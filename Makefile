@@ -23,6 +23,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("yardd needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) --editable .
+	$(VENV)/bin/python -m compileall -q schemas handlers daemon
 	@touch $@
 
 $(VENV)/.dev: $(VENV)/.installed

@@ -1,7 +1,6 @@
 """Wiring: the one place where the daemon's parts are put together."""
 
 import asyncio
-import gc
 import signal
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -11,6 +10,7 @@ from typing import Any
 import structlog
 
 from daemon.engine import Plant
+from daemon.garbage import collect_rarely
 from daemon.health import Health, root_cause
 from daemon.http.routes import Routes, serving
 from daemon.hub import Hub
@@ -71,9 +71,7 @@ def run_until_signalled(main: Coroutine[Any, Any, None]) -> None:
             await task
         log.info("stopped")
 
-    # A batch is thousands of short-lived models. At the default threshold, collecting takes a fifth of intake's time.
-    gc.freeze()
-    gc.set_threshold(50_000, 10, 10)
+    collect_rarely()
     asyncio.run(guarded())
 
 

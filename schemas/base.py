@@ -49,6 +49,7 @@ Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
 Measure = Annotated[float, Field(gt=0, le=1_000_000)]
 Count = Annotated[int, Field(ge=1, le=MAX_CARS_PER_LIST)]
 Priority = Annotated[int, Field(ge=1, le=100)]
+TimeLimit = Annotated[float, Field(gt=0, le=3600)]
 Price = Annotated[int, Field(ge=0, le=1_000_000_000)]
 
 

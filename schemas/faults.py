@@ -54,7 +54,7 @@ def _fault(detail: ErrorDetails, skip: int, quote_input: bool) -> Fault:
         case "union_tag_invalid":
             known = context["expected_tags"].replace("'", "").split(", ")
             return Fault(field="type", cause=f"{_quote(context['tag'])} is not known{near_miss(context['tag'], known)}")
-        case "extra_forbidden":
+        case "extra_forbidden" | "unexpected_keyword_argument":
             return Fault(field=field, cause="is not a known field" + near_miss(str(steps[-1]), _field_names(Model)))
         case "json_invalid" if "recursion limit" in detail["msg"]:
             return Fault(field=field, cause="the JSON is nested more than 200 levels deep")

@@ -1,14 +1,17 @@
 """The train marshalling problem: sort one train by destination on the fewest tracks."""
 
+from dataclasses import dataclass
 from typing import Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import MAX_CARS_PER_LIST, Model, Name, require_distinct
+from schemas.base import MAX_CARS_PER_LIST, Name, require_distinct
 from schemas.plans import Plan, Problem
 
 
-class InboundCar(Model):
+@dataclass(slots=True)
+class InboundCar:
+    # Not a model: reading and sorting a long train takes less time than making a model for each of its cars.
     id: Name
     destination: Name | None
     """Cars without one are kept together, like any other destination."""
@@ -23,7 +26,7 @@ class MarshallingProblem(Problem):
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        require_distinct("car", (car.id for car in self.cars))
+        require_distinct("car", [car.id for car in self.cars])
         return self
 
 

@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from schemas.base import Model
-from schemas.rules import TimeLimit
+from schemas.base import Model, TimeLimit
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

@@ -4,12 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.base import MAX_ITEMS, Measure, Model, Name, Price, require_distinct
+from schemas.base import MAX_ITEMS, Measure, Model, Name, Price, TimeLimit, require_distinct
 from schemas.stock import Flag
 
 Minutes = Annotated[float, Field(ge=0, le=14 * 24 * 60)]
 Headway = Annotated[int, Field(ge=30, le=14 * 24 * 60)]
-TimeLimit = Annotated[float, Field(gt=0, le=3600)]
 
 
 class HumpRules(Model):

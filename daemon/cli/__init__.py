@@ -37,7 +37,9 @@ def yardd(version: bool = typer.Option(False, "--version", help="Show the versio
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # No solver uses BLAS, and starting its threads takes time.
+    # Both only slow the start: no solver uses BLAS's threads, and yardd has no pydantic plugin to search for.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
         app()
     except (BadInput, CannotRun, Unavailable, UnreadableJournal) as error:

@@ -1,4 +1,3 @@
-import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -8,6 +7,7 @@ import typer
 
 from daemon.cli.options import opened
 from daemon.errors import BadInput, CannotRun
+from daemon.garbage import collect_rarely
 
 MAX_PROBLEM_BYTES = 64_000_000
 
@@ -31,25 +31,22 @@ def plan(
     model = getattr(import_module(f"schemas.{kind}"), f"{kind.title().replace('_', '')}Problem")
     if method is not None and method not in solver.METHODS:
         raise BadInput(f"--method: {kind} has {', '.join(solver.METHODS)}, not {method}")
-    search, problems = Search(time_limit_s=time_limit, method=method, seed=seed), []
-    gc.disable()  # Reading makes a great many objects and no garbage.
+    search, problem = Search(time_limit_s=time_limit, method=method, seed=seed), None
+    collect_rarely()
     with opened(file) as stream:
         for place, payload in documents(stream, MAX_PROBLEM_BYTES):
             try:
-                problems.append((place, model.model_validate_json(payload)))
+                problem = model.model_validate_json(payload)
             except ValidationError as error:
                 raise BadInput("\n".join(f"{file}, {place}: {fault}" for fault in faults_of(error))) from None
-    gc.freeze()
-    gc.enable()
-    if not problems:
+            for names in look_alikes(problem.labels()):
+                print(f"{file}, {place}: {' and '.join(names)} count as different; is one misspelt?", file=sys.stderr)
+            found = solver.solve(problem, search)
+            try:
+                checker.check(problem, found)
+            except BadPlan as flaw:
+                raise CannotRun(f"{file}, {place}: the plan failed its check, a fault in yardd: {flaw}") from None
+            sys.stdout.buffer.write(found.model_dump_json().encode() + b"\n")
+            sys.stdout.flush()
+    if problem is None:
         raise BadInput(f"{file} holds no problem")
-    for place, problem in problems:
-        for names in look_alikes(problem.labels()):
-            print(f"{file}, {place}: {' and '.join(names)} count as different; is one misspelt?", file=sys.stderr)
-        found = solver.solve(problem, search)
-        try:
-            checker.check(problem, found)
-        except BadPlan as flaw:
-            raise CannotRun(f"{file}, {place}: the plan failed its check, which is a fault in yardd: {flaw}") from None
-        sys.stdout.buffer.write(found.model_dump_json().encode() + b"\n")
-        sys.stdout.flush()

@@ -18,6 +18,9 @@ from handlers.office.post import Job
 from schemas.plans import Plan
 from schemas.settings import WorkerSettings
 
+LONG_SOLVE_S = 3
+LOWEST_PRIORITY = 19
+
 
 class WorkerFailed(Exception):
     """The job has no answer. The text completes "The planner failed: ..."."""
@@ -39,6 +42,7 @@ class WorkerPool:
         deadline_s = job.search.time_limit_s + self._settings.grace_s
         async with self._turns[job.solver]:
             worker = await self._take(job.solver)
+            yielding = asyncio.get_running_loop().call_later(LONG_SOLVE_S, _give_way, worker)
             try:
                 async with asyncio.timeout(deadline_s):
                     answer = await _ask(worker, job)
@@ -51,7 +55,12 @@ class WorkerPool:
             except asyncio.CancelledError:
                 await self._stop(worker)
                 raise
-            self._idle[job.solver].append(worker)
+            finally:
+                yielding.cancel()
+            if yielding.when() <= asyncio.get_running_loop().time():
+                await self._stop(worker)  # Only root could give it its priority back.
+            else:
+                self._idle[job.solver].append(worker)
         if isinstance(answer, str):
             raise WorkerFailed(answer)
         return answer
@@ -97,6 +106,12 @@ async def _ask(worker: Process, job: Job) -> Plan | str:
     (size,) = HEADER.unpack(await worker.stdout.readexactly(HEADER.size))
     answer: Plan | str = pickle.loads(await worker.stdout.readexactly(size))
     return answer
+
+
+def _give_way(worker: Process) -> None:
+    """A long solve gets only the processor time that intake and the quick solves leave."""
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, worker.pid, LOWEST_PRIORITY)
 
 
 def _manner(returncode: int | None) -> str:

@@ -9,19 +9,19 @@ import threading
 import time
 from pkgutil import resolve_name
 
+from daemon.garbage import collect_rarely
 from daemon.workers.frames import HEADER, frame
 from handlers.office.solving import solve
 
 PR_SET_PDEATHSIG = 1
-NICENESS = 5
 
 
 def main(solver: str, parent: int) -> None:
     _die_with(parent)
-    os.nice(NICENESS)  # On a busy machine, intake and heartbeats go first.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not land among the answers.
     resolve_name(solver)
+    collect_rarely()
     while header := sys.stdin.buffer.read(HEADER.size):
         job = pickle.loads(sys.stdin.buffer.read(HEADER.unpack(header)[0]))
         try:

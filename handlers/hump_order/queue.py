@@ -6,16 +6,17 @@ from datetime import datetime, timedelta
 from handlers.yard.bookings import cut_off, first_made
 from handlers.yard.cuts import Cut, cut_queue
 from handlers.yard.state import Yard
-from schemas.base import MAX_ITEMS
 from schemas.hump_order import Connection, HumpOrderProblem, WaitingCut
 
 SECOND = timedelta(seconds=1)
 
 
 def problem_of(yard: Yard) -> HumpOrderProblem | None:
-    queue, rules = cut_queue(yard)[:MAX_ITEMS], yard.planning.hump_order
-    if len(queue) < 2:
+    queue, rules = cut_queue(yard), yard.planning.hump_order
+    arrived = [place for place, cut in enumerate(queue[: rules.cuts]) if cut.due_at is None]
+    if len(arrived) < 2:
         return None
+    queue = queue[: arrived[-1] + 1]  # No order may end later, so the cuts behind these lose nothing.
     begins = queue[0].hump_at - _nominal(yard, queue[0])
     # Where the yard lets a ready cut wait, it has its reasons, and the hump is not free before.
     time = free_at = _whole(max(yard.clock, begins) if _ready_at(yard, queue[0]) < begins else yard.clock)
@@ -30,7 +31,7 @@ def problem_of(yard: Yard) -> HumpOrderProblem | None:
                 id=cut.id,
                 ready_at=ready_at,
                 minutes=min(1_000_000, (time - start) / timedelta(minutes=1)),
-                movable=place < rules.cuts and cut.due_at is None and not under_way,
+                movable=cut.due_at is None and not under_way,
                 connections=_connections(yard, cut, time, cut_offs),
             )
         )

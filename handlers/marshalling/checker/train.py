@@ -8,10 +8,11 @@ from schemas.marshalling import MarshallingPlan, MarshallingProblem
 
 def check(problem: MarshallingProblem, plan: MarshallingPlan) -> None:
     position = {car.id: index for index, car in enumerate(problem.cars)}
+    destinations = [car.destination for car in problem.cars]
     tracks = [[position.get(car, -1) for car in track] for track in plan.tracks]
     pulled = [index for track in tracks for index in track]
     require(sorted(pulled) == list(range(len(position))), "a car is missing, doubled or not of this cut")
     require(all(track == sorted(track) for track in tracks), "a track is not in hump order")
-    runs = [destination for destination, _ in groupby(problem.cars[index].destination for index in pulled)]
+    runs = [destination for destination, _ in groupby(map(destinations.__getitem__, pulled))]
     require(len(runs) == len(set(runs)), "a destination is split in the pulled train")
     check_claims(plan, len(tracks))

@@ -49,7 +49,7 @@ def fewest_tracks(groups: Groups, length: int, watch: Stopwatch, seed: int = 0) 
         bound = len(best) if exhaustive else bound
 
     if len(groups) <= FEW_DESTINATIONS:
-        for width in (FIRST_BEAM * 4, 1 << FEW_DESTINATIONS):
+        for width in (FIRST_BEAM, 1 << FEW_DESTINATIONS):
             if len(best) > bound:
                 improve(width)
         return best, bound

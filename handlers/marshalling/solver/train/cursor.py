@@ -6,7 +6,8 @@ only on where it stands, and an earlier cursor is never worse. So only the earli
 
 from bisect import bisect_left
 from collections.abc import Collection
-from itertools import accumulate, pairwise
+from itertools import accumulate
+from operator import sub
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ Groups = list[list[int]]
 Steps = NDArray[np.int64]
 MAX_LAYER_CELLS = 4_000_000
 KEY_BITS, WASTE_BITS = 36, 27
+TABLE_BITS = 16
 
 
 def steps_of(groups: Groups, length: int) -> Steps:
@@ -36,24 +38,27 @@ def search(steps: Steps, most_tracks: int, width: int, watch: Stopwatch) -> tupl
     States are ranked by their waste: how much further they have come than their destinations need at the least.
     """
     length, count = steps.shape
-    waste_of = steps - steps.min(axis=0)
+    waste_of = (steps - steps.min(axis=0)).astype(np.int32)
     budget = most_tracks * length - int(steps.min(axis=0).sum())
     exhaustive = count <= KEY_BITS  # Past that, sets are told apart by a hash, which proves nothing.
     marks = 1 << np.arange(count) if exhaustive else np.random.default_rng(0).integers(1 << KEY_BITS, size=(count,))
     placed = np.zeros((1, count), dtype=bool)
-    cursor = waste = key = np.zeros(1, dtype=np.int64)
-    trail = []
+    cursor = key = np.zeros(1, dtype=np.int64)
+    waste = np.zeros(1, dtype=np.int32)
+    trail, table = [], np.empty(1 << count, dtype=np.int64) if count <= TABLE_BITS else None
     for _ in range(count):
-        wastes = waste[:, None] + waste_of[cursor]
-        state, group = np.nonzero((wastes <= budget) & ~placed)
-        if not len(state):
+        wastes = waste[:, None] + waste_of.take(cursor, axis=0)
+        cells = np.flatnonzero((wastes <= budget) & ~placed)
+        if not len(cells):
             return None, exhaustive
-        waste, key = wastes[state, group], key[state] ^ marks[group]
-        kept = _least_of_each(key, waste)
-        if len(kept) > (width := width if watch.left_s or count <= 16 else 1):
+        state = cells // count
+        group = cells - state * count
+        waste, key = wastes.take(cells), key[state] ^ marks[group]
+        kept = _least_of_each(key, waste.astype(np.int64), table)
+        if len(kept) > (width := width if watch.left_s or count <= TABLE_BITS else 1):
             kept, exhaustive = kept[np.argpartition(waste[kept], width)[:width]], False
         state, group, waste, key = state[kept], group[kept], waste[kept], key[kept]
-        cursor, placed = (cursor[state] + steps[cursor[state], group]) % length, placed[state]
+        cursor, placed = (cursor[state] + steps[cursor[state], group]) % length, placed.take(state, axis=0)
         placed[np.arange(len(kept)), group] = True
         trail.append((state, group))
     order, at = [], 0
@@ -88,12 +93,16 @@ def quick_bound(groups: Groups, length: int) -> int:
     ends = sorted([*((group[0], 1) for group in groups), *((group[-1] + 1, -1) for group in groups)])
     overlap = max(accumulate(change for _, change in ends))
     # Each destination takes up the whole train but for one of its gaps.
-    taken = sum(length + 1 - max(b - a for a, b in pairwise([*group, group[0] + length])) for group in groups)
+    taken = sum(length + 1 - max(map(sub, [*group[1:], group[0] + length], group)) for group in groups)
     return max(overlap // 2 + 1, -(-taken // length))
 
 
-def _least_of_each(keys: Steps, values: Steps) -> NDArray[np.intp]:
+def _least_of_each(keys: Steps, values: Steps, table: Steps | None) -> NDArray[np.intp]:
     """For each key, the index of its least value."""
+    if table is not None:  # With a place for every key, nothing need be sorted.
+        table[keys] = marked = values << WASTE_BITS | np.arange(len(keys))
+        np.minimum.at(table, keys, marked)
+        return np.flatnonzero(table[keys] == marked)
     ranked = np.argsort(keys << WASTE_BITS | values)
     first = np.ones(len(ranked), dtype=bool)
     first[1:] = keys[ranked[1:]] != keys[ranked[:-1]]
