@@ -5,6 +5,7 @@ import json
 import random
 import socket
 import time
+from itertools import groupby
 
 import aiomqtt
 import numpy as np
@@ -13,7 +14,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from benchmarks.stand import Stand, big_yards
 from tests.support.events import Source, car, tracks
 
-DAYS, PAUSE_S = 4, 0.08
+DAYS, PAUSE_S = 3, 0.15
 NO_DELAY = (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 TIMED = ("yardd.swaps.planned.v1", "yardd.marshalling.planned.v1")
 
@@ -40,9 +41,10 @@ async def measure(send, heard):
                 delays.append(time.perf_counter() - min(sent_at[cause["id"]] for cause in decision["data"]["causes"]))
 
     listening = asyncio.create_task(listen())
-    for event in big_yards(DAYS, car_by_car=False):
-        sent_at[event["id"]] = time.perf_counter()
-        await send(json.dumps(event).encode())
+    for _, burst in groupby(big_yards(DAYS, car_by_car=False), lambda event: event["time"]):
+        for event in burst:
+            sent_at[event["id"]] = time.perf_counter()
+            await send(json.dumps(event).encode())
         await asyncio.sleep(PAUSE_S)
     assert listening.cancel(), listening.exception()
     return np.array(delays) * 1000

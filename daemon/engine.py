@@ -105,9 +105,7 @@ class Engine:
             self._in_hand.append(submission := self._inbox.pop(0))
             receipts.append(await self._receive(submission.items))
             count += len(submission.items)
-        # Solving may start before the commit: what comes of it is journalled after these events.
-        for job in self.office.jobs():
-            tasks.create_task(self._solve(job))
+        self._start_jobs(tasks)
         batch = self.office.collect(self._journal.snapshots_wanted())
         bookmarks = [submission.bookmark for submission in self._in_hand if submission.bookmark is not None]
         if batch.entries or batch.snapshots or batch.messages or bookmarks:
@@ -134,7 +132,12 @@ class Engine:
             self.office.tick(datetime.now(UTC))
             self._wake.set()
 
-    async def _solve(self, job: Job) -> None:
+    def _start_jobs(self, tasks: asyncio.TaskGroup) -> None:
+        """Solving need not wait for a commit: what comes of it is journalled after what led to it."""
+        for job in self.office.jobs():
+            tasks.create_task(self._solve(job, tasks))
+
+    async def _solve(self, job: Job, tasks: asyncio.TaskGroup) -> None:
         metrics, began = self._plant.metrics, time.monotonic()
         try:
             plan = await self._plant.workers.solve(job)
@@ -143,6 +146,7 @@ class Engine:
             status = "failed"
         else:
             status = plan.status if self.office.settle(job, plan) else "failed"
+        self._start_jobs(tasks)
         self._wake.set()
         metrics.solving.labels(job.planner).observe(time.monotonic() - began)
         metrics.plans.labels(job.planner, status).inc()
