@@ -34,6 +34,9 @@ class Planner(Generic[P, S]):
     check: Callable[[P, S], None]
     """The independent checker. Raises `BadPlan`."""
     decide: Callable[[Yard, Answer[P, S]], list[DecisionData] | None]
-    """All the plans and alerts that should stand, in the order to publish them. None leaves them as they are."""
+    """All the plans and alerts that should stand, in the order to publish them. None leaves them as they are.
+
+    From an answer that is not fresh, it may publish only what it has checked against the problem as it is now.
+    """
     confirm: Callable[[Yard, Any], None]
-    """Checks a decision against the yard as it is now, before it is published or accepted. Raises `BadPlan`."""
+    """Checks a decision against the yard as it is now, before it is offered for approval or accepted. Raises `BadPlan`."""

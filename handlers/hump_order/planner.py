@@ -47,12 +47,6 @@ def decide(yard: Yard, answer: Answer[HumpOrderProblem, HumpOrderPlan]) -> list[
     ]
 
 
-def confirm(yard: Yard, proposed: HumpOrderProposed) -> None:
-    if (problem := problem_of(yard)) is None:
-        raise BadPlan("no two cuts are waiting")
-    _still_saving(problem, proposed)
-
-
 def _still_saving(problem: HumpOrderProblem, proposed: HumpOrderProposed) -> list[str]:
     """The whole queue in the proposed order."""
     queue = [cut.id for cut in problem.cuts]
@@ -71,5 +65,5 @@ HUMP_ORDER = Planner(
     search=lambda yard: Search(time_limit_s=yard.planning.hump_order.time_limit_s),
     check=check,
     decide=decide,
-    confirm=confirm,
+    confirm=lambda yard, advice: None,  # Advice is never put up for approval.
 )

@@ -22,6 +22,7 @@ class Blocks:
         self._doubt = timedelta(minutes=self._rules.doubt_minutes)
         self._cuts = {f"cut {cut.id}" for cut in queue}
         self._cut_offs = {train: cut_off(yard, departure.spec) for train, departure in yard.departures.items()}
+        self._met: dict[str | None, tuple[str, datetime]] = {}
         self._rolled: dict[tuple[str, datetime], str] = {}
         self._serving: dict[str | None, list[DepartureScheduled]] = {}
         for spec in sorted(
@@ -41,7 +42,7 @@ class Blocks:
         return self._bowl_car(car, block)
 
     def standing(self, cars: list[Car]) -> list[BowlCar]:
-        blocks = [self._bound_for(car, car.humped_at) or "" for car in cars]
+        blocks = [self._plainly_bound_for(car) or self._bound_for(car, car.humped_at) or "" for car in cars]
         if not all(blocks):
             # Unbooked cars have a track of their own, or are part of a cut that was sorted as one train.
             loose = [car for car, block in zip(cars, blocks, strict=True) if not block]
@@ -51,6 +52,11 @@ class Blocks:
                 first = f"destination {destination}" if destination else f"track {cars[0].track}"
             blocks = [block or self._loose_block(car, first) for car, block in zip(cars, blocks, strict=True)]
         return [self._bowl_car(car, block) for car, block in zip(cars, blocks, strict=True)]
+
+    def _plainly_bound_for(self, car: Car) -> str | None:
+        """The common case, quickly: humped in time, for a train already met."""
+        met = None if car.flags and not SET_ASIDE.isdisjoint(car.flags) else self._met.get(car.booking.train)
+        return met[0] if met and car.humped_at and car.humped_at <= met[1] else None
 
     def _loose_block(self, car: Car, first_on_track: str) -> str:
         if first_on_track.startswith("destination "):
@@ -81,6 +87,7 @@ class Blocks:
     def _train(self, spec: DepartureScheduled) -> str:
         if (block := f"train {spec.train}") not in self.found:
             self._note(block, spec.departs_at)
+            self._met[spec.train] = (block, self._cut_offs[spec.train])
         return block
 
     def _later_train(self, booked: DepartureScheduled, humped_at: datetime) -> str:
@@ -99,6 +106,8 @@ class Blocks:
         if block not in self.found:
             self.found[block] = Block(filling=not block.startswith("cut "))
         length_m = car.length_m or self._rules.car_length_m
+        if not car.flags and car.booking.train:
+            return BowlCar(car.id, block, car.booking.destination, length_m)
         if block == ASIDE or block.startswith("track "):
             return BowlCar(car.id, block, None, length_m, repair="bad_order" in car.flags)
         buffer = buffer_of(self._yard, car) if car.flags else 0

@@ -7,7 +7,7 @@ from handlers.marshalling.lists import SHOVED, Lists
 from handlers.marshalling.problem import hump_list, problem_of
 from handlers.planner import Answer, Planner
 from handlers.yard.state import Aspect, Yard
-from schemas.decisions import DecisionData, MarshallingPlanned, RehumpPlanned
+from schemas.decisions import DecisionData, MarshallingPlanned
 from schemas.plans import Search
 
 BUILT_ON = ("classification", "departure")
@@ -33,10 +33,8 @@ def decide(yard: Yard, answer: Answer[BowlProblem, BowlPlan]) -> list[DecisionDa
     return [*decisions, *lists.rehump(), *lists.alerts()]
 
 
-def confirm(yard: Yard, planned: MarshallingPlanned | RehumpPlanned) -> None:
+def confirm(yard: Yard, planned: MarshallingPlanned) -> None:
     """Its cars are the cut's, for the same trains, and there is room for them after the cuts before it."""
-    if isinstance(planned, RehumpPlanned):
-        return  # Advice, and published only from a fresh plan.
     problem = problem_of(yard)
     if problem is None or planned.cut not in problem.cuts:
         raise BadPlan(f"cut {planned.cut} is not among the next")

@@ -32,6 +32,8 @@ class Agenda:
     planner: Planner[Any, Any]
     stale: bool = True
     busy: bool = False
+    posed: object = None
+    """The problem, if it has been built since the last change."""
     stuck: bool = False
     """It failed with no job out, so no engine will try again. The next tick does."""
     solved: tuple[object, Plan] | None = None
@@ -107,7 +109,7 @@ class Desk:
         if changes.touched:
             for agenda in self.agendas.values():
                 if not agenda.planner.reads.isdisjoint(changes.touched):
-                    agenda.stale = True
+                    agenda.stale, agenda.posed = True, None
                     agenda.causes.extend(causes)
         for notice in changes.notices:
             self.notify(notice, causes)

@@ -12,7 +12,7 @@ from schemas.plans import Plan
 def pose(desk: Desk, agenda: Agenda) -> Job | None:
     """The job for a worker, unless the last answer still serves."""
     planner, agenda.stale = agenda.planner, False
-    problem = planner.pose(desk.yard)
+    problem, agenda.posed = agenda.posed or planner.pose(desk.yard), None
     if problem is None or (agenda.solved and agenda.solved[0] == problem):
         _conclude(desk, agenda, problem, fresh=True)
         return None
@@ -27,7 +27,9 @@ def settle(desk: Desk, agenda: Agenda, job: Job, plan: Plan) -> None:
         raise BadPlan(f"no plan within {job.search.time_limit_s:g} s")
     agenda.solved = (job.problem, plan)
     problem = agenda.planner.pose(desk.yard) if agenda.stale else job.problem
-    _conclude(desk, agenda, problem, fresh=problem == job.problem)
+    fresh = problem == job.problem
+    agenda.posed = None if fresh else problem
+    _conclude(desk, agenda, problem, fresh=fresh)
 
 
 def fail(desk: Desk, agenda: Agenda, cause: str) -> None:
@@ -75,8 +77,9 @@ def _offer(desk: Desk, agenda: Agenda, plan: Planned, causes: list[Cause]) -> No
     if standing and gist(standing) == gist(plan):
         return
     if not (thread and gist(plan) in thread.declined):
-        agenda.planner.confirm(yard, plan)
-        needs_approval = yard.planning.approval == "manual" and not plan.advice
+        if needs_approval := yard.planning.approval == "manual" and not plan.advice:
+            # It was checked together with its sibling plans, and the yardmaster may have rejected one of those.
+            agenda.planner.confirm(yard, plan)
         desk.announce(plan.model_copy(update={"needs_approval": needs_approval}), causes)
     elif standing:
         try:
