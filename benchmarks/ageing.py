@@ -5,7 +5,7 @@ from statistics import median
 
 from benchmarks.stand import Stand, big_yards, feed, megabytes
 
-RESTARTS = 7
+RESTARTS = 5
 
 
 def restart_s(daemon):

@@ -43,7 +43,7 @@ def main():
     for requests, scale, count in ((18, 1, 10), (68, 1, 10), (680, 10, 1)):
         problems = [plant(seed, requests, scale) for seed in range(count)]
         for method in METHODS:
-            plans = [solve(problem, Search(method=method, time_limit_s=60)) for problem in problems]
+            plans = [solve(problem, Search(method=method, time_limit_s=30)) for problem in problems]
             for problem, plan in zip(problems, plans, strict=True):
                 check(problem, plan)
             rented, times = mean(sum(row.rented for row in p.assignments) for p in plans), [p.seconds for p in plans]

@@ -11,7 +11,7 @@ from aiokafka import AIOKafkaConsumer
 from benchmarks.stand import Stand, big_yards, feed
 from tests.support.events import Source
 
-SINGLE_CAR_EVENTS, RUNS = 200_000, 5
+SINGLE_CAR_EVENTS, RUNS = 200_000, 3
 
 
 def single_car_events(yard, since):

@@ -1,4 +1,4 @@
-"""Time and memory for 1, 10 and 100 big yards, three days each."""
+"""Time and memory for one big yard and for ten, three days each."""
 
 import time
 
@@ -6,7 +6,7 @@ from benchmarks.stand import Stand, big_yards, feed, megabytes
 
 
 def main():
-    for count in (1, 10, 100):
+    for count in (1, 10):
         events = big_yards(days=3, yards=[f"yard{number}" for number in range(count)])
         with Stand() as stand:
             bus = stand.on_sqlite()

@@ -6,7 +6,7 @@ from benchmarks.stand import Stand, big_yards, feed
 from schemas.settings import KafkaSettings
 from tests.support.processes import eventually
 
-KILLS = 5
+KILLS = 3
 
 
 def main():

@@ -39,4 +39,4 @@ class Planner(Generic[P, S]):
     From an answer that is not fresh, it may publish only what it has checked against the problem as it is now.
     """
     confirm: Callable[[Yard, Any], None]
-    """Checks a decision against the yard as it is now, before it is offered for approval or accepted. Raises `BadPlan`."""
+    """Checks a plan against the yard when it is put up for approval and when accepted. Raises `BadPlan`."""
