@@ -66,7 +66,9 @@ def _storage(yard: Yard, promised: dict[str, Promise]) -> RetrievalProblem:
                 StoredCar(
                     id=car.id,
                     type=car.type,
-                    available=barred.isdisjoint(car.flags) and car.id not in spoken_for and not car.booking.train,
+                    available=barred.isdisjoint(car.flags)
+                    and car.id not in spoken_for
+                    and not (car.booking.train or car.booking.awaits_service),
                     since=car.arrived_at,
                 )
                 for car in map(yard.cars.__getitem__, track.cars)

@@ -3,7 +3,7 @@ import pytest
 from tests.simulation.run import Simulation
 
 
-@pytest.mark.parametrize("seed", range(1, 16))
+@pytest.mark.parametrize("seed", [*range(1, 16), 765])
 def test_no_car_is_lost_or_doubled_and_no_decision_lost_or_contradicted(seed):
     assert Simulation(seed).run().listener.decisions
 

@@ -11,7 +11,7 @@ from daemon.journal.database import Database
 from daemon.kafka.journal import KafkaJournal
 from daemon.mqtt.client import Client
 
-LAST_EVENT, SWAP = b'"track":"R2"', b"swaps.planned"
+LAST_EVENT, SWAP = b'"track": "R2"', b"swaps.planned"
 
 
 def die(how=signal.SIGKILL):

@@ -163,3 +163,11 @@ def test_an_order_leaves_the_next_one_its_block_if_that_costs_nothing(scene):
     scene.tell(2, "workshop.ordered", order="O2", demand={"box": 2, "flat": 1})
 
     assert [plan.cost for plan in scene.plan("retrieval")] == [1, 1]
+
+
+def test_nor_is_one_that_waits_for_its_services_next_train(scene):
+    scene.schedule("F", "1:00")
+    scene.tell(2, "car.corrected", car={"id": "1", "booked_on": "F"})
+    scene.tell("1:00", "train.departed", train="F")
+
+    assert pulled(scene.plan()[0]) == ["3", "4"]
