@@ -1,7 +1,5 @@
 """One yard's desk: every step is written here, and every decision gets its id and revision."""
 
-import hashlib
-import uuid
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +10,7 @@ from urllib.parse import quote
 from pydantic_core import to_json
 
 from handlers.office.ledger import Ledger
-from handlers.office.post import Batch
+from handlers.office.post import Batch, content_id
 from handlers.planner import Planner
 from handlers.yard.audit import broken_invariants
 from handlers.yard.state import Yard
@@ -60,12 +58,11 @@ class Desk:
         causes = list(dict.fromkeys(causes)) or ([yard.last_event] if yard.last_event else [])
         data = data.model_copy(update={"revision": thread.revision + 1 if thread else 1, "causes": causes})
         sequence = f"{yard.decisions_made + 1:012}"
-        # The id follows from the content: a replay repeats it, and no two different decisions share one.
         content = f"{yard.id} {sequence} {yard.clock.isoformat()} {data.model_dump_json()}".encode()
         decision = DECISION.validate_python(
             {
                 "specversion": "1.0",
-                "id": str(uuid.UUID(bytes=hashlib.blake2b(content, digest_size=16).digest(), version=4)),
+                "id": content_id(content),
                 "source": f"/yardd/{quote(yard.id, safe='')}",
                 "type": type_of(data.name),
                 "subject": yard.id,

@@ -1,5 +1,7 @@
 """What passes between the office and whoever drives it."""
 
+import hashlib
+import uuid
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -7,6 +9,12 @@ from typing import Literal, NamedTuple
 from schemas.journal import Entry, Snapshot
 from schemas.messages import AnyDecision, AnyEvent, Rejection
 from schemas.plans import Search
+
+
+def content_id(content: bytes) -> str:
+    """A message's id follows from its content: a replay repeats it, and no two different messages share one."""
+    return str(uuid.UUID(bytes=hashlib.blake2b(content, digest_size=16).digest(), version=4))
+
 
 Outcome = Literal["applied", "duplicate", "waiting", "queued", "refused"]
 

@@ -2,14 +2,12 @@
 
 import base64
 import codecs
-import hashlib
 import json
-import uuid
 from datetime import datetime
 
 from pydantic import TypeAdapter, ValidationError
 
-from handlers.office.post import Delivery
+from handlers.office.post import Delivery, content_id
 from schemas.base import MAX_MESSAGE_BYTES, Model, Name
 from schemas.faults import Fault, faults_of
 from schemas.messages import EVENT, EventRejected, RefusalCode, Rejection, type_of
@@ -46,11 +44,11 @@ def read(payload: bytes, origin: str, now: datetime, topic_yard: str | None = No
 def reject(
     code: RefusalCode, faults: list[Fault], payload: bytes, origin: str, now: datetime, yard: str | None
 ) -> Rejection:
-    digest = hashlib.blake2b(f"{origin} {now} ".encode(errors="replace") + payload[:MAX_MESSAGE_BYTES], digest_size=16)
+    content = f"{origin} {now} ".encode(errors="replace") + payload[:MAX_MESSAGE_BYTES]
     data = EventRejected(code=code, faults=faults, origin=origin, **_echo(payload))
     return Rejection(
         specversion="1.0",
-        id=str(uuid.UUID(bytes=digest.digest(), version=4)),
+        id=content_id(content),
         source="/yardd",
         type=type_of("event.rejected"),
         subject=yard,
