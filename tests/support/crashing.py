@@ -1,5 +1,6 @@
 """`python -m tests.support.crashing STEP yardd ...` runs yardd, and kills or freezes it at one step."""
 
+import asyncio
 import os
 import signal
 import sys
@@ -53,7 +54,11 @@ def in_kafka(mark, after, how=signal.SIGKILL):
     async def dying(self):
         if self in doomed and not after:
             die(how)
-        await end(self)
+        ending = asyncio.ensure_future(end(self))
+        try:
+            await asyncio.shield(ending)
+        finally:
+            await ending  # An owner that wakes may hear of the rebalance first. The broker must still be asked.
         if self in doomed and after:
             die(how)
 
