@@ -24,6 +24,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) --editable .
 	$(VENV)/bin/python -m compileall -q schemas handlers daemon
+	$(VENV)/bin/yardd plan shift docs/examples/shift.json --method alns --iterations 1 >/dev/null # Compiles its search.
 	@touch $@
 
 $(VENV)/.dev: $(VENV)/.installed

@@ -14,6 +14,7 @@ STYLES = {
     "allocation": "magenta",
     "marshalling": "green",
     "rehump": "green",
+    "shift": "bright_blue",
     "alert": "yellow",
 }
 INDENT = " " * 23

@@ -45,6 +45,12 @@ Name = Annotated[
     # macOS writes an umlaut as two code points and Windows as one. They are one name.
     AfterValidator(partial(unicodedata.normalize, "NFC")),
 ]
+Label = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=250, pattern=NO_CONTROL_CHARACTERS),
+    AfterValidator(partial(unicodedata.normalize, "NFC")),
+]
+"""A name that is made of names, such as that of a train's task."""
 Moment = Annotated[AwareDatetime, AfterValidator(_in_utc)]
 Measure = Annotated[float, Field(gt=0, le=1_000_000)]
 Count = Annotated[int, Field(ge=1, le=MAX_CARS_PER_LIST)]

@@ -6,9 +6,10 @@ from typing import ClassVar, Literal
 from pydantic import AwareDatetime, Field
 
 from schemas.allocation import Allocated, Haul
-from schemas.base import Model, Moment
+from schemas.base import Model
 from schemas.plans import Status
 from schemas.retrieval import Block, EngineMove
+from schemas.shift import Assigned
 from schemas.swaps import Change
 
 
@@ -150,17 +151,15 @@ class AllocationPlanned(Planned):
     status: Status
 
 
-class Assigned(Model):
-    task: str
-    skill: str
-    resource: str | None
-
-
 class ShiftPlanned(Planned):
+    """A task is named `<train>/<kind>`. Those that have begun are listed with their real times."""
+
     name = "shift.planned"
-    instructions: ClassVar[set[str]] = {"starts", "makeup", "assignments"}
-    starts: dict[str, Moment]
-    makeup: dict[str, str]
+    instructions: ClassVar[set[str]] = {"starts", "ends", "makeup", "assignments"}
+    starts: dict[str, AwareDatetime]
+    ends: dict[str, AwareDatetime]
+    makeup: dict[str, str | None]
+    """The outbound train of each block, which is named `<cut> on <booked train>` or `<cut> to <destination>`."""
     assignments: list[Assigned]
     cost: int
     status: Status

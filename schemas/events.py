@@ -10,6 +10,7 @@ from schemas.base import (
     MAX_ITEMS,
     MAX_TRACKS,
     Count,
+    Label,
     Measure,
     Model,
     Moment,
@@ -49,7 +50,7 @@ class YardConfigured(EventData):
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         require_distinct("track", (track.id for track in self.tracks))
-        require_distinct("resource", (resource.id for resource in self.resources))
+        require_distinct("track or resource", (row.id for rows in (self.tracks, self.resources) for row in rows))
         return self
 
 
@@ -96,6 +97,8 @@ class DepartureScheduled(EventData):
     max_cars: Count | None = None
     max_length_m: Measure | None = None
     max_weight_t: Measure | None = None
+    from_bowl: bool = False
+    """It leaves from its classification track, and is not pulled to a departure track."""
 
 
 class DepartureCancelled(EventData):
@@ -233,12 +236,12 @@ class RequestCancelled(EventData):
 
 class TaskStarted(EventData):
     name = "task.started"
-    task: Name
+    task: Label
 
 
 class TaskFinished(EventData):
     name = "task.finished"
-    task: Name
+    task: Label
 
 
 class DutyChanged(EventData):

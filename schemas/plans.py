@@ -14,6 +14,8 @@ class Search(Model):
     method: str | None = None
     """Absent: the solver's best."""
     seed: int = Field(0, ge=0, lt=2**31)
+    iterations: int | None = Field(None, ge=0)
+    """For a search that counts them: it stops after so many, and a seed then repeats it."""
 
 
 class Problem(Model):

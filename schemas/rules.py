@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from schemas.base import MAX_ITEMS, Measure, Model, Name, Price, TimeLimit, require_distinct
+from schemas.shift import TaskKind, Transitions
 from schemas.stock import Flag
 
 Minutes = Annotated[float, Field(ge=0, le=14 * 24 * 60)]
@@ -95,6 +96,77 @@ class MarshallingRules(Model):
     time_limit_s: TimeLimit = 2
 
 
+TRACK_SKILLS: dict[str, str] = {
+    "receiving": "receiving_track",
+    "classification": "classification_track",
+    "departure": "departing_track",
+}
+HUMP = "hump"
+PAPERS_MINUTES: dict[TaskKind, int] = {
+    "arrive": 5,
+    "uncouple": 30,
+    "special": 20,
+    "hump": 15,
+    "open": 1,
+    "couple": 30,
+    "pull": 25,
+    "inspect": 60,
+    "brake_test": 10,
+    "depart": 5,
+}
+PAPERS_NEEDS: dict[TaskKind, list[str]] = {
+    "uncouple": ["uncoupling"],
+    "special": ["brake_check", "locomotive"],
+    "hump": ["humping_locomotive"],
+    "couple": ["coupling"],
+    "pull": ["brake_check", "locomotive"],
+    "inspect": ["inspection"],
+    "brake_test": ["brake_check"],
+}
+
+
+def _crew_needs(needs: dict[TaskKind, list[str]]) -> dict[TaskKind, list[str]]:
+    for kind, skills in needs.items():
+        require_distinct(f"for {kind}, the skill", skills)
+        if kind == "open" and skills:
+            raise ValueError("open only reserves a track, and can need no engine or staff")
+        for skill in {HUMP, *TRACK_SKILLS.values()}.intersection(skills):
+            raise ValueError(f"{skill} is a track's skill, and yardd adds those itself")
+    return PAPERS_NEEDS | needs
+
+
+def _durations(minutes: dict[TaskKind, int]) -> dict[TaskKind, int]:
+    if minutes.get("open", 1) != 1:
+        raise ValueError("open only reserves a track, and takes 1 minute")
+    return PAPERS_MINUTES | minutes
+
+
+class ShiftRules(Model):
+    """Prices are in minutes of a cut's wait for the hump."""
+
+    horizon_hours: float = Field(12, ge=1, le=48)
+    """Trains that arrive or close within this time get engines and staff."""
+    minutes: Annotated[dict[TaskKind, Annotated[int, Field(ge=1, le=1440)]], AfterValidator(_durations)] = (
+        PAPERS_MINUTES
+    )
+    """Of each kind of task. A long cut's hump takes longer, by `hump.seconds_per_car`."""
+    needs: Annotated[dict[TaskKind, Annotated[list[Name], Field(max_length=10)]], AfterValidator(_crew_needs)] = (
+        PAPERS_NEEDS
+    )
+    """The skills of engines and staff that each kind of task needs."""
+    transition_minutes: int = Field(10, ge=0, le=1440)
+    """For an engine or a member of staff between two tasks, where `transitions` does not say."""
+    transitions: Transitions = Field({})
+    grace_minutes: int = Field(5, ge=1, le=240)
+    """How long a task may be overdue before the plan moves it."""
+    track_cost: Price = 10
+    change_cost: Annotated[Price, Field(ge=1)] = 15
+    roll_cost: Annotated[int, Field(ge=0, le=1_000_000)] = 120
+    """For each car and each train that it misses."""
+    unserved_cost: Annotated[Price, Field(ge=1)] = 10_000
+    time_limit_s: TimeLimit = 2
+
+
 class Planning(Model):
     approval: Literal["auto", "manual"] = "auto"
     """Whether a plan takes effect when it is published, or when it is accepted."""
@@ -104,6 +176,7 @@ class Planning(Model):
     retrieval: RetrievalRules = RetrievalRules()
     allocation: AllocationRules = AllocationRules()
     marshalling: MarshallingRules = MarshallingRules()
+    shift: ShiftRules = ShiftRules()
 
 
 class Limits(Model):

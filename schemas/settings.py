@@ -11,7 +11,7 @@ from schemas.base import Model, Name
 from schemas.events import YardConfigured
 from schemas.rules import Limits, Planning, Rules
 
-PlannerName = Literal["swaps", "hump_order", "retrieval", "allocation", "marshalling"]
+PlannerName = Literal["swaps", "hump_order", "retrieval", "allocation", "marshalling", "shift"]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
 TopicName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,200}$")]
 

@@ -43,7 +43,8 @@ class Resource(Model):
     id: Name
     kind: Literal["locomotive", "staff"]
     skills: list[Name] = Field(max_length=100)
-    cost: Price = 0
+    cost: Price = 120
+    """Of being used in a shift plan at all, in minutes of a cut's wait."""
     available_from: Moment | None = None
     available_until: Moment | None = None
 

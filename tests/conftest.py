@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from handlers.shift.solver import solve
+from schemas.plans import Search
+from tests.handlers.shift.days import day
 from tests.support.certificates import Certificates
 from tests.support.daemon import Daemon
 from tests.support.kafka import Kafka
@@ -26,6 +29,12 @@ def pytest_runtest_makereport():
 def no_settings_from_the_shell(monkeypatch):
     for name in [name for name in os.environ if name.startswith("YARDD_")]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_shift_search():
+    """Or the first test to plan a shift would get the constructive plan alone."""
+    assert solve(day(4, seed=1), Search(method="alns", iterations=1)).status == "feasible"
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ from handlers.allocation.checker import check, check_moves, cost_of
 from handlers.allocation.problem import KEY, pinned_work, problem_of
 from handlers.checking import BadPlan, require
 from handlers.planner import Answer, Planner
+from handlers.wording import counted, listed
 from handlers.yard.decisions import offered
 from handlers.yard.state import Aspect, Yard
-from handlers.yard.wording import counted, listed
 from schemas.allocation import Allocated, AllocationPlan, AllocationProblem, Haul
 from schemas.decisions import AlertRaised, AllocationPlanned, DecisionData
 from schemas.plans import Search

@@ -6,9 +6,9 @@ from handlers.checking import BadPlan, require
 from handlers.hump_order.checker import check, connections_saved, cost_of, hours_of, hump_times
 from handlers.hump_order.queue import problem_of
 from handlers.planner import Answer, Planner
+from handlers.wording import counted, listed
 from handlers.yard.decisions import offered
 from handlers.yard.state import Aspect, Yard
-from handlers.yard.wording import counted, listed
 from schemas.decisions import DecisionData, HumpOrderProposed, plan_key
 from schemas.hump_order import HumpOrderPlan, HumpOrderProblem
 from schemas.plans import Search
@@ -59,7 +59,7 @@ def _still_saving(problem: HumpOrderProblem, proposed: HumpOrderProposed) -> lis
 
 HUMP_ORDER = Planner(
     name="hump_order",
-    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE}),
+    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.SHIFT}),
     pose=pose,
     solver="handlers.hump_order.solver:solve",
     search=lambda yard: Search(time_limit_s=yard.planning.hump_order.time_limit_s),

@@ -7,11 +7,10 @@ from handlers.marshalling.bowl import ASIDE, Block, BowlCar
 from handlers.yard.bookings import cut_off, first_made
 from handlers.yard.cuts import Cut
 from handlers.yard.humping import first_humped_at
+from handlers.yard.local_time import local_time
+from handlers.yard.shift import block_id, in_effect, planned_tracks, sorted_for
 from handlers.yard.state import Car, Yard
-from handlers.yard.wording import local_time
 from schemas.events import DepartureScheduled
-
-SET_ASIDE = frozenset({"held", "bad_order"})
 
 
 class Blocks:
@@ -30,6 +29,9 @@ class Blocks:
         ):
             for destination in spec.destinations:
                 self._serving.setdefault(destination, []).append(spec)
+        shift = in_effect(yard)
+        self.tracks, self._makeup = planned_tracks(shift) if shift else {}, shift.makeup if shift else {}
+        self._cut_of = {car.id: cut.id for cut in queue for car in cut.cars} if shift else {}
         self.found: dict[str, Block] = {}
         self._collecting = self._collecting_destinations(queue)
 
@@ -55,7 +57,7 @@ class Blocks:
 
     def _plainly_bound_for(self, car: Car) -> str | None:
         """The common case, quickly: humped in time, for a train already met."""
-        met = None if car.flags and not SET_ASIDE.isdisjoint(car.flags) else self._met.get(car.booking.train)
+        met = None if car.flags and car.set_aside else self._met.get(car.booking.train)
         return met[0] if met and car.humped_at and car.humped_at <= met[1] else None
 
     def _loose_block(self, car: Car, first_on_track: str) -> str:
@@ -65,7 +67,7 @@ class Blocks:
 
     def _bound_for(self, car: Car, humped_at: datetime | None) -> str | None:
         """None for a car that no train is known to take."""
-        if car.flags and not SET_ASIDE.isdisjoint(car.flags):
+        if car.flags and car.set_aside:
             return ASIDE
         # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.
         train, humped_at = car.booking.train, humped_at and humped_at - self._doubt
@@ -73,7 +75,8 @@ class Blocks:
             if car.booking.awaits_service:
                 return f"next {car.booking.awaits_service}"
             serving = self._serving.get(car.booking.destination, [])
-            train = next((s.train for s in serving if not humped_at or humped_at <= self._cut_offs[s.train]), None)
+            made = [spec.train for spec in serving if not humped_at or humped_at <= self._cut_offs[spec.train]]
+            train = planned if (planned := self._planned_train(car)) in made else next(iter(made), None)
             if train is None:
                 return None
         if train not in self._cut_offs:
@@ -84,9 +87,15 @@ class Blocks:
             self._rolled[train, humped_at] = self._later_train(self._yard.departures[train].spec, humped_at)
         return self._rolled[train, humped_at]
 
+    def _planned_train(self, car: Car) -> str | None:
+        """For a car that is booked on none, the shift plan chooses among the trains for its destination."""
+        if car.id in self._cut_of:
+            return self._makeup.get(block_id(self._cut_of[car.id], None, car.booking.destination))
+        return sorted_for(car) if self.tracks else None
+
     def _train(self, spec: DepartureScheduled) -> str:
         if (block := f"train {spec.train}") not in self.found:
-            self._note(block, spec.departs_at)
+            self._note(block, spec.departs_at, self.tracks.get(spec.train))
             self._met[spec.train] = (block, self._cut_offs[spec.train])
         return block
 
@@ -98,9 +107,9 @@ class Blocks:
         self._note(block := f"{booked.service} of {local_time(self._yard, departs_at)}", departs_at)
         return block
 
-    def _note(self, block: str, departs_at: datetime) -> None:
+    def _note(self, block: str, departs_at: datetime, track: str | None = None) -> None:
         closes_at = departs_at - self._slack
-        self.found[block] = Block(departs_at.timestamp(), closes_at.timestamp(), closes_at > self._yard.clock)
+        self.found[block] = Block(departs_at.timestamp(), closes_at.timestamp(), closes_at > self._yard.clock, track)
 
     def _bowl_car(self, car: Car, block: str) -> BowlCar:
         if block not in self.found:

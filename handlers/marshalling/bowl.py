@@ -39,6 +39,8 @@ class Block(NamedTuple):
     """Both in epoch seconds."""
     filling: bool = True
     """Whether cars that nobody has heard of yet may still join it."""
+    track: str | None = None
+    """The one that the shift plan keeps for it."""
 
 
 class Placing(NamedTuple):
@@ -60,6 +62,8 @@ class BowlProblem(NamedTuple):
     started: bool = False
     """Whether the first cut is on the hump. Few changes then count for more than few tracks."""
     own_track_cars: int = 20
+    kept: frozenset[str] = frozenset()
+    """The tracks that the shift plan keeps for some train. Another block takes one only if no other is empty."""
 
 
 class Pass(NamedTuple):

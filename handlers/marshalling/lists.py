@@ -5,11 +5,9 @@ from collections.abc import Iterator
 
 from handlers.marshalling.blocks import buffer_of
 from handlers.marshalling.bowl import NEVER, BowlCar, BowlPlan, BowlProblem, Placing
+from handlers.wording import counted, listed
 from handlers.yard.state import Yard
-from handlers.yard.wording import counted, listed
 from schemas.decisions import AlertRaised, FurtherPass, MarshallingPlanned, Move, RehumpPlanned, plan_key
-
-SHOVED = frozenset({"no_hump", "hazmat"})
 
 
 class Lists:
@@ -105,7 +103,7 @@ class Lists:
             destination=car.booking.destination,
             block=self._cars[car.id].block,
             purpose=placing.purpose,
-            shove=not SHOVED.isdisjoint(car.flags),
+            shove=car.shoved,
         )
 
     def _by_block(self, cars: list[str]) -> dict[str, list[BowlCar]]:

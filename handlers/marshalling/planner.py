@@ -3,7 +3,7 @@
 from handlers.checking import BadPlan, require
 from handlers.marshalling.bowl import BowlPlan, BowlProblem, Placing
 from handlers.marshalling.checker.bowl import Tracks, check
-from handlers.marshalling.lists import SHOVED, Lists
+from handlers.marshalling.lists import Lists
 from handlers.marshalling.problem import hump_list, problem_of
 from handlers.planner import Answer, Planner
 from handlers.yard.state import Aspect, Yard
@@ -47,7 +47,7 @@ def confirm(yard: Yard, planned: MarshallingPlanned) -> None:
             tracks.hump(cars, [Placing(move.car, move.track, move.purpose) for move in moves])
         if plan is planned:
             for move, car in ((move, yard.cars[move.car]) for move in moves):
-                now = (waiting[car.id].block, car.booking.destination, not SHOVED.isdisjoint(car.flags))
+                now = (waiting[car.id].block, car.booking.destination, car.shoved)
                 require((move.block, move.destination, move.shove) == now, f"car {car.id} has changed")
             return
 
@@ -63,7 +63,9 @@ def _says_the_same(standing: MarshallingPlanned, new: MarshallingPlanned) -> boo
 
 MARSHALLING = Planner(
     name="marshalling",
-    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.BOWL}),
+    reads=frozenset(
+        {Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.BOWL, Aspect.SHIFT}
+    ),
     pose=pose,
     solver="handlers.marshalling.solver.bowl:solve",
     search=lambda yard: Search(time_limit_s=yard.planning.marshalling.time_limit_s),

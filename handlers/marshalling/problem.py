@@ -38,6 +38,7 @@ def problem_of(yard: Yard) -> BowlProblem | None:
         pulls={block: order for plan in lists for block, order in plan.blocks.items()},
         started=bool(ahead) and ahead[0].started,
         own_track_cars=yard.planning.marshalling.own_track_cars,
+        kept=frozenset(blocks.tracks.values()),
     )
 
 

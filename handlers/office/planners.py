@@ -8,10 +8,11 @@ from handlers.hump_order.planner import HUMP_ORDER
 from handlers.marshalling.planner import MARSHALLING
 from handlers.planner import Planner
 from handlers.retrieval.planner import RETRIEVAL
+from handlers.shift.planner import SHIFT
 from handlers.swaps.planner import SWAPS
 
 PLANNERS: dict[str, Planner[Any, Any]] = {
-    planner.name: planner for planner in (RETRIEVAL, ALLOCATION, SWAPS, MARSHALLING, HUMP_ORDER)
+    planner.name: planner for planner in (RETRIEVAL, ALLOCATION, SHIFT, SWAPS, MARSHALLING, HUMP_ORDER)
 }
 
 

@@ -6,11 +6,11 @@ from handlers.checking import require
 from handlers.planner import Answer, Planner
 from handlers.retrieval.checker import check_workshop, cost_of
 from handlers.retrieval.workshop import OpenOrder, WorkshopPlan, WorkshopProblem
+from handlers.wording import counted, listed
 from handlers.yard.decisions import offered
 from handlers.yard.orders import outstanding
 from handlers.yard.promises import Promise, promises
 from handlers.yard.state import Aspect, Order, Yard
-from handlers.yard.wording import counted, listed
 from schemas.base import DUSK
 from schemas.decisions import DecisionData, DecisionWithdrawn, RetrievalPlanned, plan_key
 from schemas.faults import look_alikes

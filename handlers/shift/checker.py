@@ -275,7 +275,7 @@ def _changes(day: Day, given: Given) -> int:
         return 0
     served = {(row.task, row.skill): row.resource for row in old.assignments}
     return (
-        sum(old.starts.get(task, start) != start for task, start in day.starts.items())
+        sum(old.starts.get(t.id, day.starts[t.id]) != day.starts[t.id] for t in day.problem.tasks if t.kind != "open")
         + sum(old.makeup.get(block) not in (None, train) for block, train in day.makeup.items())
         + sum(served.get(need) not in (None, resource) for need, resource in given.items())
     )

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from datetime import timedelta
 
+from handlers.wording import counted, listed
 from handlers.yard.bookings import cut_off
 from handlers.yard.cuts import Cut
+from handlers.yard.local_time import local_time
 from handlers.yard.state import Yard
-from handlers.yard.wording import counted, listed, local_time
 from schemas.decisions import AlertRaised
 from schemas.swaps import Change
 

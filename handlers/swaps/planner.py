@@ -68,7 +68,17 @@ def _cycles_through(cars: list[Car], changes: list[Change]) -> list[Change]:
 
 SWAPS = Planner(
     name="swaps",
-    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.PROMISES}),
+    reads=frozenset(
+        {
+            Aspect.LAYOUT,
+            Aspect.CLOCK,
+            Aspect.CUTS,
+            Aspect.BOOKINGS,
+            Aspect.TIMETABLE,
+            Aspect.PROMISES,
+            Aspect.HUMP_TIMES,
+        }
+    ),
     pose=pose,
     solver="handlers.swaps.solver:solve",
     search=lambda yard: Search(time_limit_s=yard.planning.swaps.time_limit_s, method=yard.planning.swaps.method),

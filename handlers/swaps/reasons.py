@@ -1,8 +1,9 @@
 """Why a swap is made, in a yardmaster's words."""
 
 from handlers.swaps.checker import Timetable
+from handlers.wording import counted, listed
+from handlers.yard.local_time import local_time
 from handlers.yard.state import Yard
-from handlers.yard.wording import counted, listed, local_time
 from schemas.decisions import Rescue
 from schemas.swaps import Change, SwapsProblem
 

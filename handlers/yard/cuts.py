@@ -1,9 +1,10 @@
-"""The cut queue as it stands: what the yard has queued, then the other trains, first come first served."""
+"""The cut queue as it stands: what the yard has queued, then the other trains, by the shift plan or as they come."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from handlers.yard.shift import in_effect, planned_hump
 from handlers.yard.state import Car, Inbound, Queued, Yard
 
 
@@ -17,9 +18,12 @@ class Cut:
     """When the last of its cars will be here; None if they are."""
     train: Inbound | None
     started: bool
+    queued: bool = False
+    """Whether its place and time are the yard's own word."""
 
 
-def cut_queue(yard: Yard) -> list[Cut]:
+def cut_queue(yard: Yard, *, planned: bool = True) -> list[Cut]:
+    """Without `planned`, as it would be with no shift plan."""
     rules, listed = yard.planning.hump, _listed_cars(yard)
     queue = []
     for queued in yard.queue:
@@ -29,15 +33,22 @@ def cut_queue(yard: Yard) -> list[Cut]:
             slip = (due_at or train.eta) - queued.eta if train and queued.eta else timedelta()
             started = queued.started or bool(train and train.started and queued.cars is None)
             hump_at = max(queued.hump_at + slip, due_at or yard.clock)
-            queue.append(Cut(queued.id, cars, hump_at, due_at, train, started))
+            queue.append(Cut(queued.id, cars, hump_at, due_at, train, started, queued=True))
     free_at = max((cut.hump_at for cut in queue), default=yard.clock)
+    shift, others = in_effect(yard) if planned else None, []
     for train in _unqueued_trains(yard):
         if cars := _present(yard.cars[car] for car in train.cars if car not in listed):
-            due_at = _due_at(yard, cars)
+            due_at, humping = _due_at(yard, cars), timedelta(seconds=rules.seconds_per_car * len(cars))
             ready_at = (due_at or train.eta) + timedelta(minutes=0 if train.started else rules.prepare_minutes)
-            free_at = max(free_at, ready_at) + timedelta(seconds=rules.seconds_per_car * len(cars))
-            queue.append(Cut(train.id, cars, free_at, due_at, train, train.started))
-    return queue
+            hump_at = max(free_at, ready_at) + humping
+            if shift is None:
+                free_at = hump_at
+            elif at := planned_hump(shift, train.id):
+                # Until the plan has caught up with a delay, the train's own work is the least that it waits for.
+                work = timedelta(minutes=sum(yard.planning.shift.minutes[kind] for kind in ("arrive", "uncouple")))
+                hump_at = max(at, yard.clock, due_at + work + humping if due_at else at)
+            others.append(Cut(train.id, cars, hump_at, due_at, train, train.started))
+    return queue + (sorted(others, key=lambda cut: (not cut.started, cut.hump_at)) if shift else others)
 
 
 def train_of(yard: Yard, train: str | None, cars: list[str] | None) -> Inbound | None:

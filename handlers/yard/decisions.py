@@ -6,7 +6,7 @@ from datetime import datetime
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Aspect, Thread, Yard
 from handlers.yard.tally import note_retags
-from schemas.decisions import AlertCleared, AlertRaised, Planned, SwapsPlanned
+from schemas.decisions import AlertCleared, AlertRaised, Planned, ShiftPlanned, SwapsPlanned
 from schemas.events import DecisionAccepted, DecisionAnswer, DecisionRejected
 from schemas.messages import AnyDecision
 
@@ -17,6 +17,7 @@ _TOUCHES = {
     "retrieval": Aspect.PROMISES,
     "allocation": Aspect.PROMISES,
     "marshalling": Aspect.HUMP_LISTS,
+    "shift": Aspect.SHIFT,
 }
 
 
@@ -91,3 +92,8 @@ def _take_effect(yard: Yard, decision: AnyDecision) -> None:
             yard.cars[car].booking = booking
     else:
         yard.plans[decision.data.key] = decision
+    # Swaps change bookings, bookings the shift plan, and that the hump times on which swaps rest. The circle is cut
+    # here: of the shift plans between two events or ticks, only the first wakes the swap planner.
+    if isinstance(decision.data, ShiftPlanned) and yard.shift_planned_at != (yard.events_applied, yard.clock):
+        yard.shift_planned_at = (yard.events_applied, yard.clock)
+        yard.touch(Aspect.HUMP_TIMES)

@@ -75,7 +75,7 @@ def _ready(yard: Yard, car: Car, departs_at: datetime) -> bool:
     kind = yard.tracks[car.track].spec.kind if car.track else None
     if kind == "departure":
         return True
-    if kind not in ("classification", None) or {"held", "bad_order"}.intersection(car.flags):
+    if kind not in ("classification", None) or car.set_aside:
         return False
     if car.humped_at is None:
         return kind == "classification"

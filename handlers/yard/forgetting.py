@@ -2,12 +2,12 @@
 
 from datetime import UTC, datetime, timedelta
 
+from handlers.wording import counted, listed
 from handlers.yard.alerts import clear_alert, raise_alert
 from handlers.yard.arrivals import drop_train
 from handlers.yard.departures import close_departure
 from handlers.yard.places import remove
 from handlers.yard.state import Yard
-from handlers.yard.wording import counted, listed
 from schemas.decisions import AlertCleared
 
 ALERT_LIFE = timedelta(hours=24)

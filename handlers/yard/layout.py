@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Any
 
+from handlers.wording import counted
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Aspect, Duty, TrackState, Yard
-from handlers.yard.wording import counted
 from schemas.events import YardConfigured
 from schemas.rules import Planning, Rules
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
+from handlers.wording import listed
 from handlers.yard.alerts import clear_alert, raise_alert
 from handlers.yard.state import Aspect, Car, Place, TrackState, Yard
-from handlers.yard.wording import listed
 from schemas.base import DAWN
 from schemas.decisions import plan_key
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from handlers.yard.refusals import TooEarly, require_room
-from handlers.yard.state import Yard
+from handlers.yard.state import Aspect, Yard
 from schemas.events import DutyChanged, TaskFinished, TaskStarted
 
 
@@ -13,15 +13,18 @@ def duty_changed(yard: Yard, data: DutyChanged, at: datetime) -> None:
     duty = yard.roster[data.resource]
     if at >= duty.told_at:
         duty.on_duty, duty.told_at = data.on_duty, at
+        yard.touch(Aspect.WORK)
 
 
 def task_started(yard: Yard, data: TaskStarted, at: datetime) -> None:
     if not yard.gone_since("task", data.task, at):
         require_room(yard, "data.task", "running tasks", data.task, yard.tasks)
         yard.tasks[data.task] = at
+        yard.touch(Aspect.WORK)
 
 
 def task_finished(yard: Yard, data: TaskFinished, at: datetime) -> None:
     if at >= yard.tasks.get(data.task, at):
         yard.tasks.pop(data.task, None)
         yard.bury("task", data.task, at)
+        yard.touch(Aspect.WORK)

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
+from handlers.wording import listed
 from handlers.yard.alerts import clear_alert, raise_alert
 from handlers.yard.state import Feed, Yard
-from handlers.yard.wording import listed
 
 MAX_FEEDS = 1_000
 MAX_GAPS = 100

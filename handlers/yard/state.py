@@ -34,6 +34,9 @@ class Aspect(IntEnum):
     PROMISES = auto()
     HUMP_LISTS = auto()
     ADVICE = auto()
+    WORK = auto()
+    SHIFT = auto()
+    HUMP_TIMES = auto()
 
 
 @dataclass(slots=True)
@@ -83,6 +86,15 @@ class Car:
     humped_at: datetime | None = None
     sorted_for: str | None = None
     """Its block in the hump list, kept for a car that is booked on no train."""
+
+    @property
+    def set_aside(self) -> bool:
+        return "held" in self.flags or "bad_order" in self.flags
+
+    @property
+    def shoved(self) -> bool:
+        """It is pushed to its place by an engine, and does not roll free."""
+        return "no_hump" in self.flags or "hazmat" in self.flags
 
     @property
     def placed_at(self) -> datetime:
@@ -244,6 +256,8 @@ class Yard:
     proposals: dict[str, AnyDecision] = field(default_factory=dict)
     alerts: dict[str, AnyDecision] = field(default_factory=dict)
     threads: dict[str, Thread] = field(default_factory=dict)
+    shift_planned_at: tuple[int, datetime] = (0, DAWN)
+    """The count of events and the clock when a shift plan last took effect."""
 
     events_applied: int = 0
     last_event: Cause | None = None

@@ -182,7 +182,8 @@ def cheapest(problem: ShiftProblem) -> tuple[int, Schedule] | None:
     for starts in _timetables(problem):
         cost = sum(
             task.wait_cost * (starts[task.id] - task.earliest)
-            + problem.change_cost * (task.id in old.starts and old.starts[task.id] != starts[task.id])
+            + problem.change_cost
+            * (task.kind != "open" and task.id in old.starts and old.starts[task.id] != starts[task.id])
             for task in problem.tasks
         )
         rolling, makeup = min(_makeups(problem, old, starts), key=lambda pair: pair[0], default=(math.inf, None))

@@ -33,6 +33,7 @@ class Allotment:
         self._coming = Counter(car.block for _, cars in routes for car in cars)
         self._unfinished = {car.block for siding in sidings for car in siding.mixed}
         self._mixing: Siding | None = None
+        self._kept = problem.kept
         self._wanted: dict[str, set[int | None]] = defaultdict(set)
         for car, placing in published.items():
             self._wanted[placing.track].add(self._route_of.get(car))
@@ -78,7 +79,7 @@ class Allotment:
         left = self._left[route]
         need_m = sum(other.length_m for other in left)
         published = Counter(self._published[other.id].track for other in left if other.id in self._published)
-        growing = self._blocks[car.block].filling
+        block = self._blocks[car.block]
 
         def rank(siding: Siding) -> tuple[float, ...]:
             ahead = self._blocks[siding.placed[-1].block] if siding.placed else None
@@ -86,10 +87,12 @@ class Allotment:
             return (
                 -published[siding.spec.id],
                 bool(self._wanted[siding.spec.id] - {route}),
+                not (siding.spec.id == block.track and ahead is None),
                 0 if ahead is None else 1 + ahead.filling,
+                siding.spec.id in self._kept,
                 not fits,
                 # A block that is complete takes the shortest track that holds it.
-                siding.room_m if fits and not growing else -siding.room_m,
+                siding.room_m if fits and not block.filling else -siding.room_m,
             )
 
         free = [siding for siding in self._bowl if self._may_begin(siding, car)]

@@ -1,0 +1,237 @@
+"""From the yard to the shift problem of its next hours. Whatever the yard has done, the problem has a plan.
+
+Work that is done is squeezed into the last few minutes, in order, and work under way starts now with what is left of
+it. So the past, which may have gone any way, cannot contradict a constraint.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count
+from typing import get_args
+
+from handlers.shift.chains import LATE_COST, Chain, Step, minute_after, minute_of
+from handlers.shift.holds import Holds
+from handlers.shift.progress import Progress
+from handlers.shift.traffic import Traffic
+from handlers.yard.decisions import offered
+from handlers.yard.shift import KEY, task_id
+from handlers.yard.state import Duty, Yard
+from schemas.decisions import ShiftPlanned
+from schemas.rules import HUMP, TRACK_SKILLS
+from schemas.shift import (
+    Assigned,
+    CarBlock,
+    Schedule,
+    ShiftProblem,
+    ShiftResource,
+    ShiftTrain,
+    Task,
+    TaskKind,
+    Transitions,
+)
+
+KINDS: tuple[TaskKind, ...] = get_args(TaskKind)
+RECENT_MINUTES = 120
+"""How long a plan goes on showing a hump that is over, whose engine may still be on its way back."""
+
+
+class Horizon:
+    def __init__(self, yard: Yard) -> None:
+        standing, traffic = offered(yard, KEY), Traffic(yard)
+        self.published = standing if isinstance(standing, ShiftPlanned) else None
+        self._yard, self._rules, self.progress = yard, yard.planning.shift, Progress(yard, self.published)
+        self.now, inbound = self.progress.now, traffic.inbound()
+        self.booked = traffic.booked
+        self.chains = [*inbound, *self._leaving(traffic)]
+        for chain in inbound:
+            self.progress.mark(chain)
+        self._follow_the_queue(inbound, sum(cut.queued for cut in traffic.cuts))
+        holds = Holds(yard, self.chains, traffic.owners, self.progress)
+        self.steps = {step.id: step for chain in self.chains for step in chain.steps.values()}
+        self.steps |= {step.id: step for step in self._humped()}
+        self._hump = next(
+            name for n in count() if (name := HUMP + "'" * n) not in yard.tracks and name not in yard.roster
+        )
+        self.settled, self._busy = holds.settled, dict[str, Step]()
+        """By task and skill, the resources that are facts and not the solver's to choose."""
+        self._settle_begun_work()
+        self._tasks: dict[str, Task] = {}
+        for chain in self.chains:
+            self._add_tasks(chain)
+        blocks = list(self._blocks(traffic.blocks))
+        self.problem = ShiftProblem(
+            trains=self._trains(),
+            blocks=blocks,
+            tasks=list(self._tasks.values()),
+            resources=[*holds.resources, *self._crew()],
+            transitions=self._transitions(),
+            unserved_cost=self._rules.unserved_cost,
+            roll_cost=self._rules.roll_cost,
+            change_cost=self._rules.change_cost,
+            warm_start=self.schedule_of(self.published) if self.published else None,
+        )
+
+    def schedule_of(self, plan: ShiftPlanned) -> Schedule:
+        """What a published plan says of the work that is still to come."""
+        pending = (task for task in self._tasks if self.steps[task].began is None and task in plan.starts)
+        starts = {task: minute_of(plan.starts[task]) for task in pending}
+        rows = [row for row in plan.assignments if row.task in self._tasks and row.skill in self._tasks[row.task].needs]
+        return Schedule(starts=starts, makeup=plan.makeup, assignments=rows)
+
+    def brought_up(self, schedule: Schedule) -> Schedule:
+        """A schedule from a moment ago, without what has since been done. The checker says whether it still holds."""
+        given = {(row.task, row.skill): row.resource for row in schedule.assignments}
+        starts = {}
+        for name, task in self._tasks.items():
+            step = self.steps[name]
+            starts[name] = task.earliest if step.began is not None or not step.shown else schedule.starts.get(name, 0)
+        return Schedule(
+            starts=starts,
+            makeup={block.id: schedule.makeup.get(block.id) for block in self.problem.blocks},
+            assignments=[
+                Assigned(task=task.id, skill=skill, resource=given.get((task.id, skill)))
+                for task in self._tasks.values()
+                for skill in task.needs
+            ],
+        )
+
+    def _leaving(self, traffic: Traffic) -> Iterator[Chain]:
+        """An overdue train stays in the plan only while work that the yard reports is left on it."""
+        for chain in traffic.outbound():
+            self.progress.mark(chain)
+            *work, depart = chain.steps.values()
+            unfinished = any(self.progress.awaits(step) for step in work)
+            if depart.began is None and ((depart.release or 0) >= self.now or unfinished):
+                yield chain
+
+    def _follow_the_queue(self, inbound: list[Chain], queued: int) -> None:
+        """The yard's own cuts keep their order, and the others come after them."""
+        ahead = None
+        for place, hump in enumerate(chain.steps["hump"] for chain in inbound):
+            hump.after += [ahead] if ahead and hump.began is None else []
+            ahead = hump if place < queued and not hump.done(self.now) else ahead
+
+    def _humped(self) -> Iterator[Step]:
+        for task, start in self.progress.starts.items():
+            cut, _, kind = task.rpartition("/")
+            if kind == "hump" and task not in self.steps and (gone_at := self._yard.gone_at("cut", cut)):
+                ends = min(self.now, minute_of(gone_at))
+                if start < ends > self.now - RECENT_MINUTES:
+                    yield Step(
+                        cut, "hump", ends - start, self._rules.needs.get("hump", []), [HUMP], [], began=start, ends=ends
+                    )
+
+    def _settle_begun_work(self) -> None:
+        """It keeps who began it. Only one who has gone off duty, or was never named, is looked for anew."""
+        for step in sorted((step for step in self.steps.values() if step.began is not None), key=lambda s: s.ends):
+            for skill in [*step.crew, *[HUMP] * (HUMP in step.tracks)]:
+                name = self._hump if skill == HUMP else self.progress.given.get((step.id, skill))
+                duty = self._yard.roster.get(name or "")
+                if step.done(self.now) or skill == HUMP or (duty and duty.on_duty):
+                    step.crew, step.tracks = ([s for s in skills if s != skill] for skills in (step.crew, step.tracks))
+                    if name:
+                        self.settled[step.id, skill], self._busy[name] = name, step
+
+    def _add_tasks(self, chain: Chain) -> None:
+        times, reach = dict[Step, tuple[int, int]](), round(60 * self._rules.horizon_hours)
+        for place, step in enumerate(chain.steps.values()):
+            if step.done(self.now):
+                times[step] = (self.now - len(KINDS) + place, 1)
+            elif step.began is not None:
+                times[step] = (self.now, step.ends - self.now)
+            else:
+                ends = (sum(times.get(before) or self._times_of(before)) for before in step.after)
+                times[step] = (max([self._release(step), *ends]), step.minutes)
+        depart = chain.steps.get("depart")
+        on_time = depart and times[depart][0] == depart.release
+        for step, (earliest, minutes) in times.items():
+            fixed = step.began is not None or step.kind == "arrive"
+            self._tasks[step.id] = Task(
+                id=step.id,
+                train=chain.train,
+                kind=step.kind,
+                minutes=min(minutes, 100_000),
+                earliest=earliest,
+                latest=earliest if fixed else times[depart][0] if depart and on_time else earliest + reach,
+                needs=[*step.tracks, *step.crew],
+                after=[before.id for before in step.after],
+                wait_cost=0 if fixed else LATE_COST if step is depart and not on_time else step.wait_cost,
+            )
+
+    def _times_of(self, step: Step) -> tuple[int, int]:
+        return self._tasks[step.id].earliest, self._tasks[step.id].minutes
+
+    def _release(self, step: Step) -> int:
+        if step.kind == "open":
+            return self.now - 1  # In time for a hump that starts now.
+        if step.kind == "arrive" and (step.release or 0) < self.now:
+            return self.progress.soon(self.progress.starts.get(step.id))
+        return max(self.now, step.release or 0)
+
+    def _blocks(self, blocks: list[CarBlock]) -> Iterator[CarBlock]:
+        leaving = {chain.train for chain in self.chains if chain.departure}
+        for block in blocks:
+            booked_on = [train for train in block.booked_on if train in leaving]
+            if not self.steps[task_id(block.train, "hump")].done(self.now):
+                yield block.model_copy(update={"booked_on": booked_on})
+
+    def _trains(self) -> list[ShiftTrain]:
+        yard, trains, car_m = self._yard, [], self._yard.planning.marshalling.car_length_m
+        booked, length_m = Counter[str | None](), Counter[str | None]()
+        for car in yard.cars.values():
+            booked[car.booking.train] += 1
+            length_m[car.booking.train] += round(car.length_m or car_m)
+        longest = {kind: _longest(yard, kind) for kind in TRACK_SKILLS}
+        for chain in self.chains:
+            if (spec := chain.departure) is None:
+                own_m = min(sum(car.length_m or car_m for car in chain.cars), longest["receiving"])
+                trains.append(ShiftTrain(id=chain.train, direction="inbound", length_m=own_m))
+                continue
+            others = [car for car in chain.cars if car.booking.train != spec.train]
+            own_m = length_m[spec.train] + sum(car.length_m or car_m for car in others)
+            couple = self._tasks[chain.steps["couple"].id]
+            trains.append(
+                ShiftTrain(
+                    id=spec.train,
+                    direction="outbound",
+                    destinations=spec.destinations,
+                    max_cars=spec.max_cars and max(0, spec.max_cars - booked[spec.train] - len(others)),
+                    length_m=min(own_m, longest["classification"], longest["departure"]) or None,
+                    cut_off=min(chain.cut_off or 0, couple.earliest),
+                )
+            )
+        return trains
+
+    def _crew(self) -> Iterator[ShiftResource]:
+        busy = self._busy.get(self._hump)
+        yield ShiftResource(id=self._hump, kind="track", skills=[HUMP], available_from=busy.ends if busy else None)
+        yield from (self._member(duty) for duty in self._yard.roster.values() if duty.on_duty)
+
+    def _member(self, duty: Duty) -> ShiftResource:
+        spec, busy = duty.spec, self._busy.get(duty.spec.id)
+        since = minute_after(spec.available_from) if spec.available_from else None
+        busy = busy if busy and busy.ends >= (since or 0) else None
+        return ShiftResource(
+            id=spec.id,
+            kind=spec.kind,
+            skills=[skill for skill in spec.skills if skill != HUMP and skill not in TRACK_SKILLS.values()],
+            cost=0 if busy else spec.cost,  # One who is at work is paid already.
+            available_from=busy.ends if busy else since,
+            available_until=minute_of(spec.available_until) if spec.available_until else None,
+            last_task=busy.kind if busy else None,
+        )
+
+    def _transitions(self) -> Transitions:
+        rules = self._rules
+        kinds = [kind for kind in KINDS if rules.needs.get(kind)]
+        usual = dict.fromkeys(kinds, rules.transition_minutes)
+        return {
+            kind: {done: usual | rules.transitions.get(kind, {}).get(done, {}) for done in kinds}
+            for kind in ("locomotive", "staff")
+        }
+
+
+def _longest(yard: Yard, kind: str) -> float:
+    """A train longer than any track of a kind is split, and still takes a longest one."""
+    lengths = [track.spec.length_m or 1_000_000 for track in yard.tracks.values() if track.spec.kind == kind]
+    return max(lengths, default=1_000_000)

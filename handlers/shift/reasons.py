@@ -1,0 +1,79 @@
+"""A shift plan and its troubles in a yardmaster's words."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from handlers.shift.horizon import Horizon
+from handlers.wording import counted, listed
+from handlers.yard.local_time import local_time
+from handlers.yard.shift import task_id
+from handlers.yard.state import Yard
+from schemas.decisions import AlertRaised, ShiftPlanned
+from schemas.faults import near_miss
+from schemas.rules import HUMP, TRACK_SKILLS
+
+
+def reason_for(yard: Yard, horizon: Horizon, plan: ShiftPlanned) -> str:
+    coming = [task for task in plan.starts if horizon.steps[task].began is None]
+    rows = [row for row in plan.assignments if not horizon.steps[row.task].done(horizon.now)]
+    kinds = [yard.roster[name].spec.kind for name in {row.resource or "" for row in rows} if name in yard.roster]
+    cuts = sum(chain.departure is None for chain in horizon.chains)
+    sentences = [
+        f"{counted(cuts, 'cut')} and {counted(len(horizon.chains) - cuts, 'outbound train')}, "
+        f"with {counted(kinds.count('locomotive'), 'engine')} and {kinds.count('staff')} staff."
+    ]
+    if before := horizon.published:
+        moved = [task for task in coming if before.starts.get(task, plan.starts[task]) != plan.starts[task]]
+        given = horizon.progress.given
+        handed = {
+            (r.task, r.resource): None
+            for r in rows
+            if r.resource and given.get((r.task, r.skill), r.resource) != r.resource
+        }
+        new = dict.fromkeys(horizon.steps[task].train for task in coming if task not in before.starts)
+        changes = {
+            "New": list(new),
+            "Moved": [f"{task} to {local_time(yard, plan.starts[task])}" for task in moved],
+            "Reassigned": [f"{task} to {resource}" for task, resource in handed],
+        }
+        sentences += [f"{what}: {listed(names, 4)}." for what, names in changes.items() if names]
+    if rolled := list(_rolled(horizon, plan)):
+        sentences.append(f"Rolled: {listed(rolled, 4)}.")
+    if unserved := sum(row.resource is None for row in rows):
+        sentences.append(f"Not served: {counted(unserved, 'need')}.")
+    return " ".join(sentences)
+
+
+def alerts_for(yard: Yard, horizon: Horizon, plan: ShiftPlanned) -> Iterator[AlertRaised]:
+    lacking = defaultdict(list)
+    for row in plan.assignments:
+        if row.resource is None and (step := horizon.steps.get(row.task)) and not step.done(horizon.now):
+            lacking[row.skill].append(f"{row.task} at {local_time(yard, plan.starts[row.task])}")
+    for skill, tasks in lacking.items():
+        yield AlertRaised.of("shift", "unserved", skill, f"{_lack_of(yard, skill)} for {listed(tasks, 4)}.")
+    for spec in (chain.departure for chain in horizon.chains if chain.departure):
+        late_minutes = (plan.starts[task_id(spec.train, "depart")] - spec.departs_at).total_seconds() // 60
+        if late_minutes > 0:
+            reason = f"The work left on {spec.train} makes it {late_minutes:.0f} minutes late."
+            yield AlertRaised.of("shift", "departure_late", spec.train, reason)
+
+
+def _rolled(horizon: Horizon, plan: ShiftPlanned) -> Iterator[str]:
+    for block in horizon.problem.blocks:
+        train, cars = plan.makeup[block.id], f"{counted(block.cars, 'car')} of {block.train}"
+        if (booked := horizon.booked[block.id]) and train != booked:
+            yield f"{cars} from {booked} to {train or 'a later train'}"
+        elif train is None:
+            yield f"{cars} for {block.destination} to a later train"
+
+
+def _lack_of(yard: Yard, skill: str) -> str:
+    if skill == HUMP:
+        return "The hump is not free"
+    if kind := next((kind for kind, name in TRACK_SKILLS.items() if name == skill), None):
+        return f"No {kind} track that is long enough is free"
+    known = {name for duty in yard.roster.values() for name in duty.spec.skills}
+    if skill not in known:
+        hint = near_miss(skill, known).removeprefix("; ")
+        return f"The roster lacks the skill {skill}{f' ({hint})' if hint else ''}"
+    return f"No engine or staff with the skill {skill} is free"

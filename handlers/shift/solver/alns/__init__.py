@@ -1,0 +1,1 @@
+"""The adaptive large neighbourhood search. Its inner loop is compiled, and `campaign` drives that."""

@@ -1,0 +1,66 @@
+"""The destroy and repair operators. Each is a row of weights, which `destroy` and `repair` act on."""
+
+from typing import NamedTuple
+
+ITEM, TASK, JOBS, TRAIN, INBOUND = range(5)
+"""How far a removal reaches from a chosen item: no further; to all needs of its task; to its train's jobs; to those
+and the train's blocks; and the same with a block's inbound train in place of its outbound one."""
+
+
+class Destroy(NamedTuple):
+    """Removes the items nearest to a seed. A weight says how many minutes apart a difference counts."""
+
+    most: int
+    reach: int
+    time: float = 1
+    rivalry: float = 0
+    """For an item that competes with the seed for no resource or train."""
+    kin: float = 0
+    """For an item that has no part in the seed's destination."""
+    holder: float = 0
+    """For an item on another resource or train."""
+    noise: float = 60
+    blocks: bool = False
+    """Whether blocks are chosen, or jobs."""
+
+
+class Repair(NamedTuple):
+    """Puts the items back one by one, each in its best place. The first four weights rank the items."""
+
+    weight: float = 0
+    """Those first that have been left out most."""
+    slack: float = 0
+    time: float = 0
+    blocks: float = 0
+    gap: float = 0
+    """Of the idle time around a place. The slack that a place takes away counts 1."""
+    walk: float = 1
+    noise: float = 20
+    regret: bool = False
+    """The item goes first whose second best place is worst, in place of the ranking."""
+
+
+APART = 100_000
+
+DESTROY = {
+    "random": Destroy(15, ITEM, time=0),
+    "time-slice": Destroy(15, TASK),
+    "strings": Destroy(20, ITEM, rivalry=APART),
+    "bowl": Destroy(20, ITEM, time=0, rivalry=APART),
+    "resource": Destroy(20, TASK, rivalry=APART, holder=300),
+    "trains": Destroy(5, JOBS, rivalry=APART, noise=200),
+    "whole-trains": Destroy(4, TRAIN, rivalry=APART, noise=200),
+    "destination": Destroy(4, TRAIN, rivalry=APART, kin=APART, time=0.3, noise=300),
+    "blocks": Destroy(12, ITEM, time=0, kin=APART, blocks=True),
+    "inbound": Destroy(4, INBOUND, noise=200, blocks=True),
+}
+REPAIR = {
+    "random": Repair(),
+    "weighted": Repair(weight=1000),
+    "tightest": Repair(slack=1, weight=100),
+    "in-time": Repair(time=1, gap=1),
+    "blocks-first": Repair(blocks=APART, slack=1),
+    "blocks-last": Repair(blocks=-APART, weight=1000),
+    "snug": Repair(weight=1000, gap=1, walk=3),
+    "regret": Repair(regret=True),
+}

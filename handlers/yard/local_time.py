@@ -1,0 +1,10 @@
+"""Times as a yardmaster reads them."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from handlers.yard.state import Yard
+
+
+def local_time(yard: Yard, moment: datetime) -> str:
+    return moment.astimezone(ZoneInfo(yard.timezone)).strftime("%a %H:%M")

@@ -1,0 +1,264 @@
+import pytest
+
+from handlers.office.planners import planners_named
+from handlers.office.solving import solve
+from handlers.yard.cuts import cut_queue
+from handlers.yard.shift import in_effect
+from tests.support.events import at, car, cars, stamp, tracks
+from tests.support.scene import Scene
+
+ROSTER = [
+    {"id": "engine 1", "kind": "locomotive", "skills": ["humping_locomotive", "locomotive"]},
+    {"id": "shunter 1", "kind": "staff", "skills": ["uncoupling", "coupling"]},
+    {"id": "shunter 2", "kind": "staff", "skills": ["uncoupling", "coupling"], "cost": 200},
+    {"id": "inspector", "kind": "staff", "skills": ["inspection", "brake_check"]},
+]
+
+
+def yard_with(roster=ROSTER, layout=None, planners=("shift",), **planning):
+    """A leaves cars for F1, which closes at 10:00 and leaves at 14:00. F2 is the service's next train."""
+    scene = Scene(planners=planners_named(planners))
+    layout = layout or tracks(receiving=2, classification=3, departure=1)
+    scene.tell(0, "yard.configured", tracks=layout, resources=roster, planning=planning)
+    scene.schedule("F1", "14:00")
+    scene.schedule("F2", "38:00")
+    scene.tell("5:00", "train.expected", train="A", eta=stamp("6:00"), cars=cars("a1", "a2", booked_on="F1"))
+    return scene
+
+
+def plan_of(scene):
+    published = scene.plan("shift")
+    assert not scene.errors
+    return published[-1] if published else None
+
+
+def who(plan, task, skill):
+    return next(row.resource for row in plan.assignments if (row.task, row.skill) == (task, skill))
+
+
+def test_a_yard_without_a_roster_gets_no_plan_and_no_alert():
+    scene = yard_with(roster=[])
+    assert (scene.plan(), scene.alerts) == ([], [])
+
+
+def test_both_chains_are_planned_with_the_cheapest_crew():
+    plan = plan_of(yard_with())
+    assert [task for task in plan.starts if task.startswith("A/")] == ["A/arrive", "A/uncouple", "A/hump"]
+    assert (plan.starts["A/hump"], plan.ends["A/hump"], plan.starts["F1/couple"]) == (
+        at("6:35"),
+        at("6:50"),
+        at("10:00"),
+    )
+    assert plan.starts["F1/open"] < plan.starts["A/hump"]
+    assert plan.ends["F1/brake_test"] <= plan.starts["F1/depart"] == at("14:00")
+    assert plan.makeup == {"A on F1": "F1"}
+    assert plan.reason == "1 cut and 2 outbound trains, with 1 engine and 2 staff."
+    assert "shunter 2" not in {row.resource for row in plan.assignments}
+
+
+def test_a_plan_that_is_followed_is_published_once():
+    scene = yard_with(shift={"horizon_hours": 6})
+    plan = plan_of(scene)
+    scene.tell("6:00", "train.arrived", train="A", track=who(plan, "A/arrive", "receiving_track"))
+    for when, event, task in [
+        ("6:05", "started", "uncouple"),
+        ("6:35", "finished", "uncouple"),
+        ("6:35", "started", "hump"),
+    ]:
+        scene.tell(when, f"task.{event}", task=f"A/{task}")
+        assert plan_of(scene) is None
+    track = who(plan, "F1/open", "classification_track")
+    scene.tell("6:50", "cut.humped", cut="A", tracks={"a1": track, "a2": track})
+    assert plan_of(scene) is None
+
+
+def test_a_late_train_moves_its_own_work_and_nothing_else():
+    scene = yard_with()
+    before = plan_of(scene)
+    scene.tell("5:30", "train.expected", train="A", eta=stamp("7:00"))
+    after = plan_of(scene)
+    assert {task for task, start in after.starts.items() if start != before.starts[task]} == {
+        "A/arrive",
+        "A/uncouple",
+        "A/hump",
+    }
+    assert set(after.assignments) == set(before.assignments)
+    assert "Moved: A/arrive to Mon 07:00, A/uncouple to Mon 07:05 and A/hump to Mon 07:35." in after.reason
+
+
+def test_a_block_that_can_make_no_train_rolls():
+    scene = yard_with()
+    plan_of(scene)
+    scene.tell("5:30", "train.expected", train="A", eta=stamp("9:30"))
+    plan = plan_of(scene)
+    assert (plan.makeup, "Rolled: 2 cars of A from F1 to F2." in plan.reason) == ({"A on F1": "F2"}, True)
+    scene.tell("5:40", "departure.cancelled", train="F2")
+    assert plan_of(scene).makeup == {"A on F1": None}
+    scene.tell("10:30", "train.expected", train="A", eta=stamp("11:00"))
+    assert "Rolled: 2 cars of A from F1 to a later train." in plan_of(scene).reason
+
+
+def test_the_cut_with_a_connection_at_stake_is_humped_first():
+    scene = yard_with(roster=[row for row in ROSTER if row["id"] != "shunter 2"])
+    scene.tell("5:00", "train.expected", train="A", eta=stamp("9:05"))
+    scene.tell("5:00", "train.expected", train="B", eta=stamp("9:00"), cars=cars("b1", booked_on="F2"))
+    assert plan_of(scene).makeup["A on F1"] == "F1"
+    assert [(cut.id, cut.hump_at) for cut in cut_queue(scene.yard)] == [("A", at("9:55")), ("B", at("10:35"))]
+
+
+def test_the_yards_own_queue_is_followed():
+    scene = yard_with()
+    scene.tell("5:00", "train.expected", train="B", eta=stamp("5:10"), cars=cars("b1", booked_on="F2"))
+    scene.queue("5:00", A="8:00", B="9:00")
+    plan = plan_of(scene)
+    assert (plan.ends["A/hump"], plan.ends["B/hump"]) == (at("8:00"), at("9:00"))
+
+
+def test_a_started_task_is_pinned_and_an_overrun_moves_what_follows():
+    scene = yard_with()
+    first = plan_of(scene)
+    scene.tell("6:00", "train.arrived", train="A", track="R2")
+    scene.tell("6:12", "task.started", task="A/uncouple")
+    plan = plan_of(scene)
+    assert (plan.starts["A/uncouple"], plan.starts["A/hump"]) == (at("6:12"), at("6:42"))
+    assert (who(plan, "A/hump", "receiving_track"), who(plan, "A/uncouple", "uncoupling")) == (
+        "R2",
+        who(first, "A/uncouple", "uncoupling"),
+    )
+    scene.tell("6:45", "track.opened", track="R1")
+    assert plan_of(scene).starts["A/hump"] == at("6:50")
+    scene.tell("6:47", "track.opened", track="R1")
+    assert plan_of(scene) is None
+    scene.tell("6:48", "task.finished", task="A/uncouple")
+    assert plan_of(scene) is None  # Two minutes do not earn a change.
+
+
+def test_a_task_finished_well_early_brings_the_hump_forward():
+    scene = yard_with()
+    plan_of(scene)
+    scene.tell("6:00", "train.arrived", train="A", track="R1")
+    scene.tell("6:10", "task.finished", task="A/uncouple")
+    assert plan_of(scene).starts["A/hump"] == at("6:10")
+
+
+def test_a_sick_member_is_replaced_and_work_that_nobody_can_do_is_alerted():
+    scene = yard_with()
+    plan_of(scene)
+    scene.tell("5:10", "duty.changed", resource="shunter 1", on_duty=False)
+    assert (who(plan_of(scene), "A/uncouple", "uncoupling"), scene.alerts) == ("shunter 2", [])
+    scene.tell("5:20", "duty.changed", resource="inspector", on_duty=False)
+    plan = plan_of(scene)
+    assert (who(plan, "F1/inspect", "inspection"), scene.alerts) == (
+        None,
+        [("unserved", "brake_check"), ("unserved", "inspection")],
+    )
+    reason = scene.yard.alerts["alert/shift/unserved/inspection"].data.reason
+    time = f"Mon {plan.starts['F1/inspect']:%H:%M}"
+    assert reason == f"No engine or staff with the skill inspection is free for F1/inspect at {time}."
+    scene.tell("5:30", "duty.changed", resource="inspector", on_duty=True)
+    assert (who(plan_of(scene), "F1/inspect", "inspection"), scene.alerts) == ("inspector", [])
+
+
+def test_a_misspelt_skill_is_pointed_out():
+    scene = yard_with(roster=[*ROSTER[:3], ROSTER[3] | {"skills": ["Inspection", "brake_check"]}])
+    plan_of(scene)
+    reason = scene.yard.alerts["alert/shift/unserved/inspection"].data.reason
+    assert reason.startswith("The roster lacks the skill inspection (did you mean Inspection?) for F1/inspect")
+
+
+def test_work_waits_for_the_duty_of_whoever_can_do_it():
+    early, late = {"available_until": stamp("6:20")}, {"available_from": stamp("7:00")}
+    plan = plan_of(yard_with(roster=[ROSTER[0], ROSTER[1] | early, ROSTER[2] | late, ROSTER[3]]))
+    assert (plan.starts["A/uncouple"], who(plan, "A/uncouple", "uncoupling")) == (at("7:00"), "shunter 2")
+
+
+def test_closed_short_and_occupied_tracks_are_not_used():
+    layout = tracks(receiving=4, classification=3, departure=1)
+    layout[0]["length_m"] = 30
+    scene = yard_with(layout=layout)
+    scene.tell("5:00", "track.reported", track="R2", cars=cars("parked"))
+    used = who(plan_of(scene), "A/arrive", "receiving_track")
+    scene.tell("5:10", "track.closed", track=used)
+    assert {used, who(plan_of(scene), "A/arrive", "receiving_track")} == {"R3", "R4"}
+
+
+def test_a_train_keeps_the_track_that_its_cars_stand_on():
+    scene = yard_with()
+    scene.tell("5:00", "track.reported", track="C3", cars=cars("f1", booked_on="F1"))
+    scene.tell("5:00", "track.reported", track="C2", cars=cars("f2", booked_on="F2"))
+    plan = plan_of(scene)
+    assert [who(plan, task, "classification_track") for task in ("F1/pull", "F2/depart")] == ["C3", "C2"]
+
+
+def test_a_train_that_cannot_be_ready_in_time_is_alerted():
+    scene = yard_with()
+    plan_of(scene)
+    scene.tell("13:00", "task.started", task="F1/couple")
+    assert plan_of(scene).starts["F1/depart"] > at("15:00")
+    assert ("departure_late", "F1") in scene.alerts
+
+
+def test_marshalling_takes_the_plans_track_and_its_train_for_unbooked_cars():
+    scene = yard_with(planners=("shift", "marshalling"))
+    scene.schedule("F1", "14:00", told="5:00", max_cars=3)
+    consist = [*cars("a1", "a2", booked_on="F1"), *cars("u1", "u2", destination="west")]
+    scene.tell("5:00", "track.reported", track="C1", cars=cars("g", booked_on="G"))
+    scene.tell("6:00", "train.arrived", train="A", track="R1", cars=consist)
+    (hump_list,), plan = scene.plan("marshalling"), in_effect(scene.yard)
+    first, second = (who(plan, f"{train}/open", "classification_track") for train in ("F1", "F2"))
+    assert plan.makeup == {"A on F1": "F1", "A to west": "F2"}
+    assert [(move.block, move.track) for move in hump_list.moves] == [("train F1", first)] * 2 + [
+        ("train F2", second)
+    ] * 2
+
+
+def test_swaps_go_by_the_plans_hump_times_and_the_plan_by_their_bookings():
+    scene = yard_with(planners=("shift", "swaps"), swaps={"hump_error": 0, "eta_error": 0})
+    scene.tell("5:00", "train.expected", train="B", eta=stamp("9:40"), cars=[car("late", empty=True, booked_on="F1")])
+    scene.tell("8:30", "train.arrived", train="A", track="R1", cars=[car("early", empty=True, booked_on="F2")])
+    scene.plan()  # Without a shift plan, A would be humped at 10:30 and could rescue nothing.
+    assert scene.booked("early", "late") == ["F1", "F2"]
+    assert in_effect(scene.yard).makeup == {"A on F1": "F1", "B on F2": "F2"}
+
+
+def test_only_the_first_plan_after_an_event_wakes_the_swap_planner():
+    scene = yard_with(planners=("shift", "swaps"))
+    plan = plan_of(scene)
+    desk = scene.office._desks["y"]
+    desk.announce(plan.model_copy(update={"makeup": {}}))
+    assert not desk.agendas["swaps"].stale
+
+
+def test_an_answer_is_used_although_the_yard_has_moved_on_unless_it_no_longer_fits():
+    for change, published in [({"eta": stamp("6:00")}, True), ({"eta": stamp("8:00")}, False)]:
+        scene = yard_with()
+        (job,) = scene.office.jobs()
+        scene.tell("5:03", "train.expected", train="A", **change)
+        scene.office.settle(job, solve(job))
+        assert (in_effect(scene.yard) is not None) == published
+
+
+def test_with_manual_approval_a_plan_feeds_nothing_until_it_is_accepted():
+    scene = yard_with(approval="manual")
+    plan = plan_of(scene)
+    assert cut_queue(scene.yard)[0].hump_at == at("8:01")
+    scene.tell("5:10", "decision.accepted", key=plan.key, revision=plan.revision)
+    assert cut_queue(scene.yard)[0].hump_at == at("6:50")
+    scene.tell("5:20", "train.expected", train="A", eta=stamp("6:30"))
+    plan = plan_of(scene)
+    scene.tell("5:21", "train.expected", train="A", eta=stamp("7:30"))
+    assert scene.tell("5:21", "decision.accepted", key=plan.key, revision=plan.revision) == "refused"
+    assert "the decision is outdated" in scene.refusal
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ({"resources": [ROSTER[0] | {"id": "R1"}]}, "track or resource R1 is listed twice"),
+        ({"planning": {"shift": {"needs": {"hump": ["hump"]}}}}, "hump is a track's skill"),
+    ],
+)
+def test_a_roster_that_makes_no_sense_is_refused(data, cause):
+    scene = Scene()
+    assert scene.tell(0, "yard.configured", tracks=tracks(receiving=1), **data) == "refused"
+    assert cause in scene.refusal
