@@ -10,11 +10,12 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-from daemon.simulator.traffic import BIG, Traffic
+from daemon.simulator.traffic import BIG
 from handlers.marshalling.checker import check
 from handlers.marshalling.solver import METHODS, solve
 from schemas.marshalling import MarshallingProblem
 from schemas.plans import Search
+from tests.support.feed import Feed
 from tests.support.inspector import Inspector
 
 TRAINS = 50
@@ -47,7 +48,7 @@ def week(file):
     if file:
         events = [json.loads(line) for line in Path(file).read_text().splitlines()]
     else:
-        events = list(Traffic("big", BIG, seed=1).events(days=8))
+        events = list(Feed("big", BIG, seed=1).events(days=8))
         for track in events[0]["data"]["tracks"]:
             track["length_m"] = 1500
     inspector = Inspector()

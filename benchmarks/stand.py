@@ -8,9 +8,10 @@ from pathlib import Path
 
 import psutil
 
-from daemon.simulator.traffic import BIG, Traffic
+from daemon.simulator.traffic import BIG
 from tests.support.certificates import Certificates
 from tests.support.daemon import Daemon
+from tests.support.feed import Feed
 from tests.support.kafka import Kafka, KafkaClient
 from tests.support.mosquitto import Mosquitto
 from tests.support.processes import eventually
@@ -48,7 +49,7 @@ class Stand(ExitStack):
 
 
 def big_yards(days, yards=("big",), car_by_car=True):
-    streams = (Traffic(yard, BIG, seed, car_by_car=car_by_car).events(days) for seed, yard in enumerate(yards, 1))
+    streams = (Feed(yard, BIG, seed, car_by_car=car_by_car).events(days) for seed, yard in enumerate(yards, 1))
     return list(heapq.merge(*streams, key=lambda event: event["time"]))
 
 

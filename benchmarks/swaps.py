@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from statistics import median
 
 from daemon.replaying import plan_all
-from daemon.simulator.traffic import BIG, Traffic
+from daemon.simulator.traffic import BIG
 from handlers.office.office import Office
 from handlers.office.planners import planners_named
 from handlers.office.reading import read
@@ -19,6 +19,7 @@ from schemas.plans import Search
 from schemas.rules import Rules
 from schemas.swaps import SwapsProblem
 from tests.support.events import Source, at, stamp
+from tests.support.feed import Feed
 
 SEEDS, DAYS, LOOKAHEADS = (1, 2), 7, (0, 2, 4, 6, 8, 12)
 PREPARE, SLACK, DAY = timedelta(minutes=120), timedelta(hours=4), timedelta(days=1)
@@ -36,7 +37,7 @@ class Week:
 
     def run(self):
         events = [
-            e | {"sequence": None} for e in Traffic("big", BIG, self._seed).events(DAYS) if "humped" not in e["type"]
+            e | {"sequence": None} for e in Feed("big", BIG, self._seed).events(DAYS) if "humped" not in e["type"]
         ]
         for event in events:
             time = datetime.fromisoformat(event["time"])

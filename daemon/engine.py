@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -12,6 +12,7 @@ import structlog
 
 from daemon.errors import Unavailable
 from daemon.metrics import Metrics
+from daemon.outlook import Outlook, Pace
 from daemon.workers.pool import WorkerFailed, WorkerPool
 from handlers.office.office import Office
 from handlers.office.planners import planners_named
@@ -64,6 +65,11 @@ class Engine:
         self._wake, self._stopped = asyncio.Event(), False
         self._breathe_at = 0.0
         self._failures = Counter[tuple[str, str]]()
+        self._paces: dict[str, Pace] = defaultdict(Pace, {yard: Pace() for yard in self.office.yards})
+
+    def outlooks(self) -> dict[str, Outlook]:
+        yards = self.office.yards.items()
+        return {name: Outlook(yard, self.office.agendas(name), self._paces[name]) for name, yard in yards}
 
     def configure(self, yards: Iterable[str]) -> None:
         for yard in yards:
@@ -138,7 +144,9 @@ class Engine:
             tasks.create_task(self._solve(job, tasks))
 
     async def _solve(self, job: Job, tasks: asyncio.TaskGroup) -> None:
-        metrics, began = self._plant.metrics, time.monotonic()
+        metrics, began, behind_since = self._plant.metrics, time.monotonic(), self._paces[job.yard].behind_since
+        if not self.office.agendas(job.yard)[job.planner].failed or job.planner not in behind_since:
+            behind_since[job.planner] = time.time()
         try:
             plan = await self._plant.workers.solve(job)
         except WorkerFailed as failure:
@@ -165,6 +173,8 @@ class Engine:
 
     def _report(self, batch: Batch, outcomes: Counter[Any]) -> None:
         metrics = self._plant.metrics
+        for yard in {entry.yard for entry in batch.entries if entry.kind == "event"}:
+            self._paces[yard].heard_at = time.time()
         for outcome, count in outcomes.items():
             metrics.events.labels(outcome).inc(count)
         for yard, error in batch.errors:

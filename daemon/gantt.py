@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from schemas.shift import Assigned
 
-LABELS, ROW, HEAD, MARGIN, LETTER = 128, 22, 26, 14, 6.4
-WHAT = {"arrive": "", "open": "", "depart": "", "brake_test": "brakes"}
+LABELS, ROW, HEAD, MARGIN, LETTER = 110, 27, 24, 20, 6.0
+WHAT = {"track": "", "brake_test": "brake"}
 FILLS = {
     "track": "#c5d3e0",
     "uncouple": "#f2c879",
@@ -66,7 +66,7 @@ def gantt(
         _add(svg, "text", clock(minute), x=x_of(minute), y=14, fill="currentColor", text_anchor="middle")
     for number, (name, bars) in enumerate(rows):
         top, unserved = HEAD + ROW * number, name not in resources
-        label = _add(svg, "text", _fitted(LABELS - 8, name, cut=True), x=4, y=top + 15, fill="currentColor")
+        label = _add(svg, "text", _shortened(name), x=4, y=top + 18, fill="currentColor")
         _add(label, "title", name)
         for bar in bars:
             _draw(svg, bar, x_of(bar.start), x_of(bar.end), top, clock, unserved=unserved)
@@ -100,22 +100,26 @@ def _rows(
 def _draw(
     svg: Element, bar: _Bar, left: float, right: float, top: int, clock: Callable[[int], str], *, unserved: bool
 ) -> None:
-    what, width = "" if bar.kind == "track" else WHAT.get(bar.kind, bar.kind), max(1.5, round(right - left - 1, 1))
+    what, width = WHAT.get(bar.kind, bar.kind), max(1.5, round(right - left - 1, 1))
     group = _add(svg, "g")
     _add(group, "title", f"{bar.train} {what}, {clock(bar.start)} to {clock(bar.end)}{', not served' * unserved}")
-    box = _add(group, "rect", x=left, y=top + 2, width=width, height=ROW - 4, rx=3, fill=FILLS.get(bar.kind, "#ccc"))
+    box = _add(group, "rect", x=left, y=top + 1.5, width=width, height=ROW - 3, rx=3, fill=FILLS.get(bar.kind, "#ccc"))
     if unserved:
         box.attrib |= {"fill": "#fbe3e0", "stroke": UNSERVED, "stroke-width": "2", "stroke-dasharray": "4 2"}
-    if text := _fitted(width - 3, f"{bar.train} {what}") or _fitted(width - 1, bar.train):
-        _add(group, "text", text, x=round(left + width / 2, 1), y=top + 15, fill=INK, text_anchor="middle")
+    middle = {"x": round(left + width / 2, 1), "fill": INK, "text_anchor": "middle"}
+    train = bar.train if len(bar.train) * LETTER <= width + 2 else ""
+    if train:
+        _add(group, "text", train, y=top + (12.5 if what else 17.5), font_size=10.5, font_weight=600, **middle)
+    if what := what[: int(width / 5.2)]:
+        _add(group, "text", what, y=top + (22.5 if train else 17), font_size=9.5, **middle)
 
 
-def _fitted(width: float, text: str, *, cut: bool = False) -> str:
-    room = int(width / LETTER)
-    return text if len(text) <= room else f"{text[: room - 1]}…" if cut else ""
+def _shortened(name: str) -> str:
+    room = int(LABELS / 7)
+    return name if len(name) <= room else f"{name[: room - 1]}…"
 
 
-def _add(parent: Element | None, tag: str, text: str | None = None, **attributes: object) -> Element:
+def _add(parent: Element | None, tag: str, text: str | None = None, /, **attributes: object) -> Element:
     named = {name.replace("_", "-"): str(value) for name, value in attributes.items()}
     element = Element(tag, named) if parent is None else SubElement(parent, tag, named)
     element.text = text

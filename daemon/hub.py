@@ -3,8 +3,8 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn, Protocol
 
+from daemon.outlook import Outlook
 from handlers.office.post import Delivery, Receipt
-from handlers.yard.state import Yard
 from schemas.messages import AnyDecision, Rejection
 
 
@@ -36,7 +36,8 @@ class Hub(Protocol):
     async def relay(self, send: Send) -> NoReturn:
         """Pass on each stored message at least once, in order."""
 
-    def yards(self) -> Mapping[str, Yard]: ...
+    def outlooks(self) -> Mapping[str, Outlook]:
+        """The yards that this instance owns."""
 
     async def decisions(self, yard: str, after: int, limit: int) -> list[bytes]: ...
 

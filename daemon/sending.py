@@ -3,18 +3,21 @@
 import asyncio
 import uuid
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 
 import aiomqtt
 from aiokafka.errors import KafkaError
 
-from daemon.errors import Unavailable
+from daemon.config import load_settings
+from daemon.errors import BadInput, Unavailable
 from daemon.health import describe, root_cause
 from daemon.http.client import call, session
 from daemon.kafka.clients import Clients
 from daemon.kafka.records import send_event
 from daemon.kafka.topics import open_topics
+from daemon.logs import configure_logs
 from daemon.mqtt.client import Client
 from daemon.mqtt.topics import events_topic
 from handlers.office.post import Delivery
@@ -25,6 +28,17 @@ from schemas.settings import Settings
 Deliver = Callable[[list[Delivery]], Awaitable[list[str]]]
 """Returns the refusals, where the other side tells them at once."""
 CHUNK_EVENTS, CHUNK_BYTES = 200, 2_000_000
+
+
+def client_settings(config: Path | None, kafka: str | None, mqtt: str | None, http: str | None) -> tuple[Settings, str]:
+    """With the route: the one that a flag names, or else the first that the settings have."""
+    named = [name for name, value in {"kafka": kafka, "mqtt": mqtt, "http": http}.items() if value]
+    if len(named) > 1:
+        raise BadInput("give one of --kafka, --mqtt and --http")
+    settings = load_settings(config, {"mqtt.url": mqtt, "kafka.servers": kafka, "http.address": http})
+    configure_logs(settings.log)
+    route = named[0] if named else "kafka" if settings.kafka.servers else "mqtt" if settings.mqtt.url else "http"
+    return settings, route
 
 
 async def send_all(
@@ -38,7 +52,7 @@ async def send_all(
     """The numbers sent and refused."""
     sent = refused = 0
     try:
-        async with {"kafka": _to_kafka, "mqtt": _to_mqtt, "http": _to_http}[route](settings) as deliver:
+        async with delivering(settings, route) as deliver:
             # In a thread, since a pipe may stay silent for longer than a broker waits for a sign of life.
             chunks = _chunks(messages, 1 if one_by_one else CHUNK_EVENTS)
             while chunk := await asyncio.to_thread(lambda: next(chunks, None)):
@@ -53,6 +67,10 @@ async def send_all(
         progress = f"; {sent} events were sent, and sending them again is safe" if sent else ""
         raise Unavailable(f"{route}: {describe(root_cause(errors))}{progress}") from None
     return sent, refused
+
+
+def delivering(settings: Settings, route: str) -> AbstractAsyncContextManager[Deliver]:
+    return {"kafka": _to_kafka, "mqtt": _to_mqtt, "http": _to_http}[route](settings)
 
 
 def _chunks(messages: Iterable[tuple[str, bytes]], most: int) -> Iterator[list[tuple[str, bytes]]]:

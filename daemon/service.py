@@ -19,6 +19,7 @@ from daemon.journal.hub import SqliteHub
 from daemon.kafka.hub import KafkaHub
 from daemon.metrics import Metrics
 from daemon.mqtt.bus import MqttBus
+from daemon.systemd import keep_systemd_told
 from daemon.workers.pool import WorkerPool
 from handlers.office.planners import PLANNERS
 from schemas.settings import Settings
@@ -42,14 +43,17 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
             plant, health = Plant(settings, WorkerPool(settings.workers), Metrics()), Health()
             stack.push_async_callback(plant.workers.close)
             hub: Hub = KafkaHub(plant, health, instance) if settings.kafka.servers else SqliteHub(plant, health)
-            plant.metrics.watch(hub.yards, health)
+            plant.metrics.watch(hub.outlooks, health)
             tasks = await stack.enter_async_context(asyncio.TaskGroup())
             await plant.workers.warm(PLANNERS[name].solver for name in settings.planners)
             stack.push_async_callback(_stop, tasks.create_task(hub.run()))
             if settings.mqtt.url:
                 bus = MqttBus(settings.mqtt, instance, hub, health, plant.metrics)
                 stack.push_async_callback(_stop, tasks.create_task(bus.run()))
-            address = await stack.enter_async_context(serving(settings.http, Routes(hub, health, plant.metrics)))
+            address = await stack.enter_async_context(
+                serving(settings.http, Routes(hub, health, plant.metrics, settings))
+            )
+            stack.push_async_callback(_stop, tasks.create_task(keep_systemd_told(health)))
             yield Service(hub, health, address)
     except ExceptionGroup as errors:
         raise root_cause(errors) from None

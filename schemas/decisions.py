@@ -171,6 +171,13 @@ class DecisionWithdrawn(DecisionData):
     name = "decision.withdrawn"
 
 
+class DecisionAnswered(DecisionData):
+    """This revision of the key has been accepted or rejected, perhaps by someone who is not on the bus."""
+
+    name = "decision.answered"
+    accepted: bool
+
+
 class AlertRaised(DecisionData):
     name = "alert.raised"
     raised_by: str
@@ -196,6 +203,7 @@ DECISIONS: tuple[type[DecisionData], ...] = (
     AllocationPlanned,
     ShiftPlanned,
     DecisionWithdrawn,
+    DecisionAnswered,
     AlertRaised,
     AlertCleared,
 )

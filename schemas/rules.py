@@ -159,6 +159,8 @@ class ShiftRules(Model):
     transitions: Transitions = Field({})
     grace_minutes: int = Field(5, ge=1, le=240)
     """How long a task may be overdue before the plan moves it."""
+    margin_minutes: int = Field(20, ge=0, le=1440)
+    """Between the end of a train's work and its departure."""
     track_cost: Price = 10
     change_cost: Annotated[Price, Field(ge=1)] = 15
     roll_cost: Annotated[int, Field(ge=0, le=1_000_000)] = 120

@@ -102,6 +102,8 @@ class HttpSettings(Model):
     address: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8470"
     token: SecretStr | None = None
     token_file: Path | None = None
+    quiet_minutes: float = Field(30, gt=0, le=100_000)
+    """After this long without an event, the board says that it may be out of date."""
 
     @model_validator(mode="after")
     def _guarded(self) -> Self:

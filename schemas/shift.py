@@ -15,6 +15,7 @@ from schemas.base import MAX_ITEMS, MAX_TRACKS, Count, Label, Measure, Model, Na
 from schemas.plans import Plan, Problem
 
 MAX_TASKS = 5_000
+MAX_DURATION = 400_000
 MAX_MINUTES = 200_000_000
 
 InboundKind = Literal["arrive", "uncouple", "special", "hump"]
@@ -22,7 +23,7 @@ OutboundKind = Literal["open", "couple", "pull", "inspect", "brake_test", "depar
 TaskKind = Literal[InboundKind, OutboundKind]
 ResourceKind = Literal["track", "locomotive", "staff"]
 Minute = Annotated[int, Field(ge=-MAX_MINUTES, le=MAX_MINUTES)]
-Duration = Annotated[int, Field(ge=1, le=100_000)]
+Duration = Annotated[int, Field(ge=1, le=MAX_DURATION)]
 Transitions = dict[ResourceKind, dict[TaskKind, dict[TaskKind, Annotated[int, Field(ge=0, le=100_000)]]]]
 
 

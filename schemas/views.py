@@ -1,6 +1,7 @@
 """A yard as `GET /api/yards/<yard>` and `yardd state` show it."""
 
 from datetime import datetime
+from typing import Literal
 
 from schemas.base import Model
 from schemas.events import CarsRequested, DepartureScheduled
@@ -11,6 +12,24 @@ from schemas.stock import Car, Resource, Track
 class CarView(Car):
     arrived_at: datetime | None
     humped_at: datetime | None
+
+
+Milestone = Literal["announced", "placed", "humped", "missing", "booked", "swapped", "rolled", "flagged"]
+
+
+class HistoryStep(Model):
+    at: datetime
+    what: Milestone
+    detail: str | None
+    """The train, the track or the flags."""
+
+
+class CarHistory(CarView):
+    track: str | None
+    train: str | None
+    """The inbound one, until the car is humped."""
+    history: list[HistoryStep]
+    """The latest steps of this visit, oldest first."""
 
 
 class TrackView(Track):

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daemon.cli import backup, demo, plan, replay, run, send, state, switch_list
+from daemon.cli import backup, demo, plan, replay, run, send, simulate, state, switch_list
 from daemon.errors import BadInput, CannotRun, Unavailable
 from schemas.journal import UnreadableJournal
 
@@ -13,6 +13,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     run.run,
     demo.demo,
+    simulate.simulate,
     replay.replay,
     plan.plan,
     send.send,

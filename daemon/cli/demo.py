@@ -1,18 +1,21 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from daemon.cli.options import Http
+from daemon.cli.options import Days, Http, Speed, TrafficSeed
 
 
 def demo(
     http: Http = None,
-    days: Annotated[int | None, typer.Option(min=1, help="Stop after this many yard days.")] = None,
-    speed: Annotated[float, typer.Option(min=1, help="Yard seconds in one second.")] = 3600,
-    seed: Annotated[int, typer.Option(help="Chooses the traffic.")] = 1,
+    days: Days = None,
+    speed: Speed = 60,
+    seed: TrafficSeed = 1,
+    approval: Annotated[
+        Literal["auto", "manual"] | None, typer.Option(help="Whether plans wait for the board.", show_default="auto")
+    ] = None,
 ) -> None:
-    """Run the daemon on a synthetic yard and show its decisions. Needs no broker."""
+    """Run the daemon with a synthetic yard that obeys it, and serve the board. Needs no broker."""
     from daemon.service import run_until_signalled
     from daemon.simulator.demo import run_demo
 
-    run_until_signalled(run_demo(http, days, speed, seed))
+    run_until_signalled(run_demo(http, days, speed, seed, approval))

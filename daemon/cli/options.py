@@ -17,7 +17,22 @@ Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.
 Http = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="The HTTP address.", show_default="127.0.0.1:8470")]
 DaemonAddress = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Ask this daemon, not the journal.")]
 Yard = Annotated[str | None, typer.Argument(help="May be left out where there is only one.")]
+Days = Annotated[int | None, typer.Option(min=1, help="Stop after this many yard days.")]
+Speed = Annotated[float, typer.Option(min=1, help="Yard seconds in one second.")]
+TrafficSeed = Annotated[int, typer.Option("--seed", help="Chooses the traffic.")]
 EventsFile = Annotated[Path, typer.Argument(help="Events as JSON Lines; - for standard input.")]
+
+
+def yard_id(text: str) -> str:
+    from pydantic import TypeAdapter, ValidationError
+
+    from schemas.base import Name
+    from schemas.faults import faults_of
+
+    try:
+        return TypeAdapter(Name).validate_python(text)
+    except ValidationError as error:
+        raise BadInput(f"--yard: {faults_of(error)[0]}") from None
 
 
 @contextmanager

@@ -8,7 +8,8 @@ from aiohttp.typedefs import Handler, Middleware
 
 from schemas.settings import is_loopback
 
-PROBES = {"/healthz", "/readyz"}
+OPEN = {"/healthz", "/readyz", "/", "/board/board.css", "/board/board.js"}
+"""The probes, and the board's empty page: a browser sends no token until that has asked for it."""
 
 
 def problem(status: int, error: str, headers: dict[str, str] | None = None) -> web.Response:
@@ -18,7 +19,7 @@ def problem(status: int, error: str, headers: dict[str, str] | None = None) -> w
 def guard(token: str | None) -> Middleware:
     @web.middleware
     async def middleware(request: web.Request, handler: Handler) -> web.StreamResponse:
-        if request.path not in PROBES and (refusal := _refusal(request, token)) is not None:
+        if request.path not in OPEN and (refusal := _refusal(request, token)) is not None:
             return refusal
         try:
             response = await handler(request)

@@ -7,28 +7,29 @@ import structlog
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
+from daemon.board.routes import Board
 from daemon.config import secret
 from daemon.errors import CannotRun
 from daemon.health import Health
 from daemon.http.guard import guard
 from daemon.http.intake import MAX_BODY_BYTES, Intake
+from daemon.http.lookup import outlook_of
 from daemon.hub import Hub
 from daemon.metrics import Metrics
 from daemon.switch_list import switch_lists
 from handlers.yard.state import Yard
-from handlers.yard.view import view_of
-from schemas.faults import near_miss
-from schemas.settings import HttpSettings, split_address
+from handlers.yard.view import history_of, view_of
+from schemas.settings import HttpSettings, Settings, split_address
 
 log = structlog.get_logger()
 MAX_DECISIONS, MAX_REJECTIONS = 500, 50
 
 
 class Routes:
-    def __init__(self, hub: Hub, health: Health, metrics: Metrics) -> None:
+    def __init__(self, hub: Hub, health: Health, metrics: Metrics, settings: Settings) -> None:
         self._hub, self._health, self._metrics = hub, health, metrics
         self.table = [
-            web.get("/", self.yards),
+            *Board(hub, health, settings).table,
             web.get("/healthz", self.healthz),
             web.get("/readyz", self.readyz),
             web.get("/metrics", self.metrics),
@@ -36,6 +37,7 @@ class Routes:
             web.get("/api/rejected", self.rejected),
             web.get("/api/yards", self.yards),
             web.get("/api/yards/{yard:[^/]+}", self.yard),
+            web.get("/api/yards/{yard:[^/]+}/cars/{car:[^/]+}", self.car),
             web.get("/api/yards/{yard:[^/]+}/decisions", self.decisions),
             web.get("/api/yards/{yard:[^/]+}/switch-list", self.switch_list),
         ]
@@ -54,10 +56,16 @@ class Routes:
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
     async def yards(self, request: web.Request) -> web.Response:
-        return web.json_response({"yards": sorted(self._hub.yards())})
+        return web.json_response({"yards": sorted(self._hub.outlooks())})
 
     async def yard(self, request: web.Request) -> web.Response:
         return web.json_response(text=view_of(self._yard(request)).model_dump_json())
+
+    async def car(self, request: web.Request) -> web.Response:
+        yard, name = self._yard(request), request.match_info["car"]
+        if name not in yard.cars:
+            raise web.HTTPNotFound(text=f"yard {yard.id} has no car {name}")
+        return web.json_response(text=history_of(yard.cars[name]).model_dump_json())
 
     async def decisions(self, request: web.Request) -> web.Response:
         after = request.query.get("after", "0")
@@ -75,10 +83,7 @@ class Routes:
         return _array(await self._hub.rejections(MAX_REJECTIONS))
 
     def _yard(self, request: web.Request) -> Yard:
-        name, yards = request.match_info["yard"], self._hub.yards()
-        if name not in yards:
-            raise web.HTTPNotFound(text=f"this instance has no yard {name}{near_miss(name, yards)}")
-        return yards[name]
+        return outlook_of(self._hub, request).yard
 
 
 @asynccontextmanager

@@ -14,8 +14,8 @@ from daemon.health import Health
 from daemon.hub import Outgoing, Send
 from daemon.journal.database import Database
 from daemon.journal.folder import journal_file
+from daemon.outlook import Outlook
 from handlers.office.post import Batch, Delivery, Receipt
-from handlers.yard.state import Yard
 from schemas.messages import Rejection
 
 T = TypeVar("T")
@@ -70,8 +70,8 @@ class SqliteHub:
             else:
                 await self._stored.wait()
 
-    def yards(self) -> Mapping[str, Yard]:
-        return self._engine.office.yards if self._engine else {}
+    def outlooks(self) -> Mapping[str, Outlook]:
+        return self._engine.outlooks() if self._engine else {}
 
     async def decisions(self, yard: str, after: int, limit: int) -> list[bytes]:
         return await self._call(self._database.decisions, yard, after, limit)

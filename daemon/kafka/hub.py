@@ -2,7 +2,7 @@
 
 import asyncio
 import uuid
-from collections import defaultdict, deque
+from collections import ChainMap, defaultdict, deque
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -18,8 +18,8 @@ from daemon.kafka.records import send_event, send_message
 from daemon.kafka.relay import open_relay, relay
 from daemon.kafka.shard import Shard
 from daemon.kafka.topics import Topics, open_topics
+from daemon.outlook import Outlook
 from handlers.office.post import Delivery, Receipt
-from handlers.yard.state import Yard
 from schemas.messages import Rejection
 
 PART = "kafka"
@@ -62,10 +62,8 @@ class KafkaHub:
         self._health.expect("relay")
         await self._health.keep_up("relay", lambda: relay(self._new_clients(), send, lambda: self._health.up("relay")))
 
-    def yards(self) -> Mapping[str, Yard]:
-        return {
-            name: yard for shard in self._shards if shard.engine for name, yard in shard.engine.office.yards.items()
-        }
+    def outlooks(self) -> Mapping[str, Outlook]:
+        return dict(ChainMap(*(shard.engine.outlooks() for shard in self._shards if shard.engine)))
 
     async def decisions(self, yard: str, after: int, limit: int) -> list[bytes]:
         return [message.payload for message in self._decisions.get(yard, ()) if (message.sequence or 0) > after][:limit]
@@ -109,7 +107,7 @@ class KafkaHub:
 
     def _restored(self) -> None:
         if all(shard.engine for shard in self._shards):
-            for yard in self._decisions.keys() - self.yards().keys():
+            for yard in self._decisions.keys() - self.outlooks().keys():
                 del self._decisions[yard]
             self._health.up(PART)
 

@@ -11,6 +11,10 @@ def events_topic(prefix: str, yard: str) -> str:
     return f"{prefix}/{_level(yard)}/events"
 
 
+def decisions_filter(prefix: str, yard: str) -> str:
+    return f"{prefix}/{_level(yard)}/decisions/#"
+
+
 def topic_of(prefix: str, message: Outgoing) -> str:
     yard = _level(message.yard or NO_YARD)
     if message.sequence is None:

@@ -42,7 +42,8 @@ class Lists:
         if not passes:
             return []
         first, waits = passes[0], f" once {listed(passes[0].after)} has left" if passes[0].after else ""
-        reason = f"Pull the last {counted(len(first.moves), 'car')} of {first.track} back over the hump{waits}."
+        cars = "car" if len(first.moves) == 1 else f"{len(first.moves)} cars"
+        reason = f"Pull the last {cars} of {first.track} back over the hump{waits}."
         if len(passes) > 1:
             reason += f" In all it takes {len(passes)} passes, with {self._plan.cost} cars."
         return [RehumpPlanned(key=plan_key("rehump", "bowl"), reason=reason, passes=passes, cost=self._plan.cost)]

@@ -13,9 +13,9 @@ from handlers.office.ledger import Ledger
 from handlers.office.post import Batch, content_id
 from handlers.planner import Planner
 from handlers.yard.audit import broken_invariants
-from handlers.yard.state import Yard
+from handlers.yard.state import Notice, Yard
 from schemas.base import Model
-from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionData, alert_key
+from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionAnswered, DecisionData, alert_key
 from schemas.journal import EntryKind
 from schemas.messages import DECISION, AnyEvent, type_of
 from schemas.plans import Plan
@@ -30,6 +30,7 @@ class Agenda:
     planner: Planner[Any, Any]
     stale: bool = True
     busy: bool = False
+    failed: bool = False
     posed: object = None
     """The problem, if it has been built since the last change."""
     stuck: bool = False
@@ -56,7 +57,8 @@ class Desk:
     def announce(self, data: DecisionData, causes: Iterable[Cause] = ()) -> None:
         yard, thread = self.yard, self.yard.threads.get(data.key)
         causes = list(dict.fromkeys(causes)) or ([yard.last_event] if yard.last_event else [])
-        data = data.model_copy(update={"revision": thread.revision + 1 if thread else 1, "causes": causes})
+        revision = data.revision if isinstance(data, DecisionAnswered) else thread.revision + 1 if thread else 1
+        data = data.model_copy(update={"revision": revision, "causes": causes})
         sequence = f"{yard.decisions_made + 1:012}"
         content = f"{yard.id} {sequence} {yard.clock.isoformat()} {data.model_dump_json()}".encode()
         decision = DECISION.validate_python(
@@ -74,10 +76,12 @@ class Desk:
         self._write("decision", decision, to_json(decision), yard.clock, causes)
         self.batch.messages.append(decision)
 
-    def notify(self, notice: AlertRaised | AlertCleared, causes: Iterable[Cause] = ()) -> None:
-        """Announce an alert or its end, if that is news."""
+    def notify(self, notice: Notice, causes: Iterable[Cause] = ()) -> None:
+        """Announce an answer, an alert or its end, if that is news."""
         standing = self.yard.alerts.get(notice.key)
-        if isinstance(notice, AlertCleared):
+        if isinstance(notice, DecisionAnswered):
+            news = True
+        elif isinstance(notice, AlertCleared):
             news = standing is not None
         elif standing is None:
             news = len(self.yard.alerts) < self.yard.rules.limits.entries_per_yard

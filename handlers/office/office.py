@@ -1,7 +1,7 @@
 """The office of any number of yards."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
@@ -38,6 +38,9 @@ class Office:
     @property
     def yards(self) -> dict[str, Yard]:
         return {name: desk.yard for name, desk in self._desks.items()}
+
+    def agendas(self, yard: str) -> Mapping[str, Agenda]:
+        return self._desks[yard].agendas
 
     def reopen(self, snapshot: Snapshot, entries: Iterable[Entry]) -> None:
         """Rebuild a yard from its journal. Nothing is solved and nothing is published again."""

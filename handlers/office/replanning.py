@@ -33,7 +33,7 @@ def settle(desk: Desk, agenda: Agenda, job: Job, plan: Plan) -> None:
 
 
 def fail(desk: Desk, agenda: Agenda, cause: str) -> None:
-    name, agenda.busy, agenda.solved = agenda.planner.name, False, None
+    name, agenda.busy, agenda.failed, agenda.solved = agenda.planner.name, False, True, None
     reason = f"The {name} planner failed: {cause}. Its published plans may be out of date; yardd will try again."
     desk.notify(AlertRaised.of("daemon", "planner_failed", name, reason), agenda.causes)
 
@@ -48,6 +48,7 @@ def _conclude(desk: Desk, agenda: Agenda, problem: object, *, fresh: bool) -> No
         _bring_about(desk, agenda, [], causes)
     elif (wanted := agenda.planner.decide(desk.yard, Answer(problem, agenda.solved[1], fresh))) is not None:
         _bring_about(desk, agenda, wanted, causes)
+    agenda.failed = False
     desk.notify(
         AlertCleared(key=alert_key("daemon", "planner_failed", name), reason=f"The {name} planner works again.")
     )

@@ -13,8 +13,10 @@ from schemas.rules import HUMP, TRACK_SKILLS
 from schemas.shift import TaskKind
 
 RECEIVING, CLASSIFICATION, DEPARTURE = (TRACK_SKILLS[kind] for kind in ("receiving", "classification", "departure"))
-WAIT_COST, QUEUED_WAIT_COST, LATE_COST = 1, 5, 20
+WAIT_COST, TIGHT_WAIT_COST, QUEUED_WAIT_COST, LATE_COST = 1, 3, 5, 20
 """A minute of a cut's wait is the unit of all the shift's prices."""
+TIGHT_MINUTES = 150
+"""A cut with less than this from its arrival to a cut-off goes first. Just in time would not survive an overrun."""
 
 
 @dataclass(slots=True, eq=False)
@@ -75,6 +77,10 @@ def inbound(yard: Yard, cut: Cut, *, holds_track: bool) -> Chain:
     hump = chain.add(yard, "hump", *track, HUMP, after=("uncouple", "special"))
     hump.minutes = max(hump.minutes, math.ceil(len(cut.cars) * yard.planning.hump.seconds_per_car / 60))
     hump.wait_cost, hump.seen_at = WAIT_COST, minute_of(yard.clock) if cut.started else None
+    here_at, booked = cut.due_at or yard.clock, {car.booking.train for car in cut.cars} & yard.departures.keys()
+    spare = (minute_of(cut_off(yard, yard.departures[train or ""].spec)) - minute_of(here_at) for train in booked)
+    if any(hump.minutes <= minutes < TIGHT_MINUTES for minutes in spare):
+        hump.wait_cost = TIGHT_WAIT_COST
     if cut.queued:
         hump.release, hump.wait_cost = minute_after(cut.hump_at) - hump.minutes, QUEUED_WAIT_COST
     return chain

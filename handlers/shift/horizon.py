@@ -1,17 +1,12 @@
-"""From the yard to the shift problem of its next hours. Whatever the yard has done, the problem has a plan.
+"""From the yard to the shift problem of its next hours. Whatever the yard has done, the problem has a plan."""
 
-Work that is done is squeezed into the last few minutes, in order, and work under way starts now with what is left of
-it. So the past, which may have gone any way, cannot contradict a constraint.
-"""
-
-from collections import Counter
 from collections.abc import Iterator
 from itertools import count
-from typing import get_args
 
-from handlers.shift.chains import LATE_COST, Chain, Step, minute_after, minute_of
+from handlers.shift.chains import Chain, Step, minute_after, minute_of
 from handlers.shift.holds import Holds
 from handlers.shift.progress import Progress
+from handlers.shift.rows import KINDS, tasks_of, trains_of
 from handlers.shift.traffic import Traffic
 from handlers.yard.decisions import offered
 from handlers.yard.shift import KEY, task_id
@@ -24,13 +19,9 @@ from schemas.shift import (
     Schedule,
     ShiftProblem,
     ShiftResource,
-    ShiftTrain,
-    Task,
-    TaskKind,
     Transitions,
 )
 
-KINDS: tuple[TaskKind, ...] = get_args(TaskKind)
 RECENT_MINUTES = 120
 """How long a plan goes on showing a hump that is over, whose engine may still be on its way back."""
 
@@ -55,12 +46,10 @@ class Horizon:
         self.settled, self._busy = holds.settled, dict[str, Step]()
         """By task and skill, the resources that are facts and not the solver's to choose."""
         self._settle_begun_work()
-        self._tasks: dict[str, Task] = {}
-        for chain in self.chains:
-            self._add_tasks(chain)
+        self._tasks = tasks_of(self.chains, self._rules, self.progress)
         blocks = list(self._blocks(traffic.blocks))
         self.problem = ShiftProblem(
-            trains=self._trains(),
+            trains=list(trains_of(yard, self.chains, self._tasks)),
             blocks=blocks,
             tasks=list(self._tasks.values()),
             resources=[*holds.resources, *self._crew()],
@@ -132,75 +121,12 @@ class Horizon:
                     if name:
                         self.settled[step.id, skill], self._busy[name] = name, step
 
-    def _add_tasks(self, chain: Chain) -> None:
-        times, reach = dict[Step, tuple[int, int]](), round(60 * self._rules.horizon_hours)
-        for place, step in enumerate(chain.steps.values()):
-            if step.done(self.now):
-                times[step] = (self.now - len(KINDS) + place, 1)
-            elif step.began is not None:
-                times[step] = (self.now, step.ends - self.now)
-            else:
-                ends = (sum(times.get(before) or self._times_of(before)) for before in step.after)
-                times[step] = (max([self._release(step), *ends]), step.minutes)
-        depart = chain.steps.get("depart")
-        on_time = depart and times[depart][0] == depart.release
-        for step, (earliest, minutes) in times.items():
-            fixed = step.began is not None or step.kind == "arrive"
-            self._tasks[step.id] = Task(
-                id=step.id,
-                train=chain.train,
-                kind=step.kind,
-                minutes=min(minutes, 100_000),
-                earliest=earliest,
-                latest=earliest if fixed else times[depart][0] if depart and on_time else earliest + reach,
-                needs=[*step.tracks, *step.crew],
-                after=[before.id for before in step.after],
-                wait_cost=0 if fixed else LATE_COST if step is depart and not on_time else step.wait_cost,
-            )
-
-    def _times_of(self, step: Step) -> tuple[int, int]:
-        return self._tasks[step.id].earliest, self._tasks[step.id].minutes
-
-    def _release(self, step: Step) -> int:
-        if step.kind == "open":
-            return self.now - 1  # In time for a hump that starts now.
-        if step.kind == "arrive" and (step.release or 0) < self.now:
-            return self.progress.soon(self.progress.starts.get(step.id))
-        return max(self.now, step.release or 0)
-
     def _blocks(self, blocks: list[CarBlock]) -> Iterator[CarBlock]:
         leaving = {chain.train for chain in self.chains if chain.departure}
         for block in blocks:
             booked_on = [train for train in block.booked_on if train in leaving]
             if not self.steps[task_id(block.train, "hump")].done(self.now):
                 yield block.model_copy(update={"booked_on": booked_on})
-
-    def _trains(self) -> list[ShiftTrain]:
-        yard, trains, car_m = self._yard, [], self._yard.planning.marshalling.car_length_m
-        booked, length_m = Counter[str | None](), Counter[str | None]()
-        for car in yard.cars.values():
-            booked[car.booking.train] += 1
-            length_m[car.booking.train] += round(car.length_m or car_m)
-        longest = {kind: _longest(yard, kind) for kind in TRACK_SKILLS}
-        for chain in self.chains:
-            if (spec := chain.departure) is None:
-                own_m = min(sum(car.length_m or car_m for car in chain.cars), longest["receiving"])
-                trains.append(ShiftTrain(id=chain.train, direction="inbound", length_m=own_m))
-                continue
-            others = [car for car in chain.cars if car.booking.train != spec.train]
-            own_m = length_m[spec.train] + sum(car.length_m or car_m for car in others)
-            couple = self._tasks[chain.steps["couple"].id]
-            trains.append(
-                ShiftTrain(
-                    id=spec.train,
-                    direction="outbound",
-                    destinations=spec.destinations,
-                    max_cars=spec.max_cars and max(0, spec.max_cars - booked[spec.train] - len(others)),
-                    length_m=min(own_m, longest["classification"], longest["departure"]) or None,
-                    cut_off=min(chain.cut_off or 0, couple.earliest),
-                )
-            )
-        return trains
 
     def _crew(self) -> Iterator[ShiftResource]:
         busy = self._busy.get(self._hump)
@@ -229,9 +155,3 @@ class Horizon:
             kind: {done: usual | rules.transitions.get(kind, {}).get(done, {}) for done in kinds}
             for kind in ("locomotive", "staff")
         }
-
-
-def _longest(yard: Yard, kind: str) -> float:
-    """A train longer than any track of a kind is split, and still takes a longest one."""
-    lengths = [track.spec.length_m or 1_000_000 for track in yard.tracks.values() if track.spec.kind == kind]
-    return max(lengths, default=1_000_000)

@@ -14,34 +14,42 @@ from schemas.rules import HUMP, TRACK_SKILLS
 
 
 def reason_for(yard: Yard, horizon: Horizon, plan: ShiftPlanned) -> str:
-    coming = [task for task in plan.starts if horizon.steps[task].began is None]
     rows = [row for row in plan.assignments if not horizon.steps[row.task].done(horizon.now)]
     kinds = [yard.roster[name].spec.kind for name in {row.resource or "" for row in rows} if name in yard.roster]
     cuts = sum(chain.departure is None for chain in horizon.chains)
-    sentences = [
-        f"{counted(cuts, 'cut')} and {counted(len(horizon.chains) - cuts, 'outbound train')}, "
-        f"with {counted(kinds.count('locomotive'), 'engine')} and {kinds.count('staff')} staff."
-    ]
-    if before := horizon.published:
-        moved = [task for task in coming if before.starts.get(task, plan.starts[task]) != plan.starts[task]]
-        given = horizon.progress.given
-        handed = {
-            (r.task, r.resource): None
-            for r in rows
-            if r.resource and given.get((r.task, r.skill), r.resource) != r.resource
-        }
-        new = dict.fromkeys(horizon.steps[task].train for task in coming if task not in before.starts)
-        changes = {
-            "New": list(new),
-            "Moved": [f"{task} to {local_time(yard, plan.starts[task])}" for task in moved],
-            "Reassigned": [f"{task} to {resource}" for task, resource in handed],
-        }
-        sentences += [f"{what}: {listed(names, 4)}." for what, names in changes.items() if names]
-    if rolled := list(_rolled(horizon, plan)):
-        sentences.append(f"Rolled: {listed(rolled, 4)}.")
-    if unserved := sum(row.resource is None for row in rows):
-        sentences.append(f"Not served: {counted(unserved, 'need')}.")
-    return " ".join(sentences)
+    news = _changes(yard, horizon, horizon.published, plan) if horizon.published else {}
+    news["Rolled"] = list(_rolled(horizon, plan))
+    news["Not served"] = list(dict.fromkeys(row.task for row in rows if row.resource is None))
+    return " ".join(
+        [
+            *(f"{what}: {listed(names, 4)}." for what, names in news.items() if names),
+            f"{counted(cuts, 'cut')} and {counted(len(horizon.chains) - cuts, 'outbound train')} "
+            f"take {counted(kinds.count('locomotive'), 'engine')} and {kinds.count('staff')} staff.",
+        ]
+    )
+
+
+def _changes(yard: Yard, horizon: Horizon, before: ShiftPlanned, plan: ShiftPlanned) -> dict[str, list[str]]:
+    left = [step for task in plan.starts if not (step := horizon.steps[task]).done(horizon.now)]
+    known, given = [step for step in left if step.id in before.starts], horizon.progress.given
+    moved = [s.id for s in known if s.began is None and s.kind != "open" and before.starts[s.id] != plan.starts[s.id]]
+    running = [s.id for s in known if s.began is not None and before.ends[s.id] < plan.ends[s.id]]
+    handed = {
+        (horizon.steps[row.task].train if row.resource in yard.tracks else row.task, row.resource): None
+        for row in plan.assignments
+        if row.resource and given.get((row.task, row.skill), row.resource) != row.resource
+    }
+    new = dict.fromkeys(step.train for step in left if step.id not in before.starts and step.began is None)
+    regrouped = (block for block in horizon.problem.blocks if block.train not in new)
+    return {
+        "Running late": [f"{task} until {local_time(yard, plan.ends[task])}" for task in running],
+        "Moved": [f"{task} to {local_time(yard, plan.starts[task])}" for task in moved],
+        "Reassigned": [f"{work} to {resource}" for work, resource in handed],
+        "New": list(new),
+        "Other trains for cars of": list(
+            dict.fromkeys(b.train for b in regrouped if before.makeup.get(b.id, "") != plan.makeup[b.id])
+        ),
+    }
 
 
 def alerts_for(yard: Yard, horizon: Horizon, plan: ShiftPlanned) -> Iterator[AlertRaised]:

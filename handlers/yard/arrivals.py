@@ -148,4 +148,5 @@ def _couple(yard: Yard, train: Inbound, cars: list[Car], at: datetime) -> None:
         if car.train != train.id:
             uncouple(yard, car, at)
             car.train, car.arrived_at, car.humped_at = train.id, None, None
+            car.note(at, "announced", train.id)
     train.cars = [car.id for car in cars]

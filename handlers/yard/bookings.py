@@ -18,9 +18,11 @@ def rolled(yard: Yard, booking: Booking) -> Booking:
     return replace(booking, train=following.train, missed=True)
 
 
-def rebook(yard: Yard, car: Car, booking: Booking) -> None:
+def rebook(yard: Yard, car: Car, booking: Booking, at: datetime) -> None:
     """A connection is missed once, however often its booking rolls."""
     yard.tally.connections_missed += booking.missed and not car.booking.missed
+    if booking.train != car.booking.train:
+        car.note(at, "rolled" if booking.missed else "booked", booking.train)
     car.booking = booking
 
 

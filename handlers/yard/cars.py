@@ -38,6 +38,8 @@ def describe(yard: Yard, car: Car, told: stock.CarDetails, at: datetime, *, insi
         return
     given = told.model_fields_set
     car.described_at, car.type = at, told.type or car.type
+    if "flags" in given and told.flags != car.flags:
+        car.note(at, "flagged", ", ".join(told.flags) or None)
     for name in given & {"empty", "length_m", "weight_t", "flags"}:
         setattr(car, name, getattr(told, name))
     booking = Booking(
@@ -58,4 +60,4 @@ def _book(yard: Yard, car: Car, told: Booking, given: set[str]) -> None:
     # A feed that only confirms a swap or a roll starts no new booking.
     if "booked_on" in given and told.train != booking.train:
         booking, car.unswapped = rolled(yard, Booking(told.train, booking.destination)), None
-    rebook(yard, car, booking)
+    rebook(yard, car, booking, car.described_at)

@@ -6,7 +6,7 @@ from datetime import datetime
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Aspect, Thread, Yard
 from handlers.yard.tally import note_retags
-from schemas.decisions import AlertCleared, AlertRaised, Planned, ShiftPlanned, SwapsPlanned
+from schemas.decisions import AlertCleared, AlertRaised, DecisionAnswered, Planned, ShiftPlanned, SwapsPlanned
 from schemas.events import DecisionAccepted, DecisionAnswer, DecisionRejected
 from schemas.messages import AnyDecision
 
@@ -30,7 +30,7 @@ def record(yard: Yard, decision: AnyDecision) -> None:
         yard.alerts[key] = decision
     elif isinstance(data, AlertCleared):
         yard.alerts.pop(key, None)
-    else:
+    elif not isinstance(data, DecisionAnswered):
         yard.proposals.pop(key, None)
         yard.touch(_TOUCHES[planner_of(key)])
         if not isinstance(data, Planned):
@@ -80,16 +80,23 @@ def planner_of(key: str) -> str:
 def _answered(yard: Yard, answer: DecisionAnswer) -> AnyDecision:
     proposal_for(yard, answer)
     yard.touch(_TOUCHES[planner_of(answer.key)])
+    accepted = isinstance(answer, DecisionAccepted)
+    reason = f"Revision {answer.revision} of {answer.key} is {'accepted' if accepted else 'rejected'}."
+    yard.changes.notices.append(
+        DecisionAnswered(key=answer.key, revision=answer.revision, reason=reason, accepted=accepted)
+    )
     return yard.proposals.pop(answer.key)
 
 
 def _take_effect(yard: Yard, decision: AnyDecision) -> None:
     if isinstance(decision.data, SwapsPlanned):
         changes = decision.data.changes
+        yard.tally.expected_s += 3600 * decision.data.hours_saved
         note_retags(yard, [yard.cars[change.car] for change in changes])
         taken = {change.car: yard.cars[change.takes_booking_of].booking for change in changes}
         for car, booking in taken.items():
             yard.cars[car].booking = booking
+            yard.cars[car].note(yard.clock, "swapped", booking.train)
     else:
         yard.plans[decision.data.key] = decision
     # Swaps change bookings, bookings the shift plan, and that the hump times on which swaps rest. The circle is cut

@@ -28,6 +28,7 @@ def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> N
     for car in yard.cars.values():
         if car.booking.missed and (car.booking.awaits_service == data.service or car.booking.train in later):
             car.booking = replace(car.booking, train=data.train, awaits_service=None)
+            car.note(at, "rolled", data.train)
     yard.touch(Aspect.TIMETABLE)
 
 
@@ -67,7 +68,7 @@ def close_departure(yard: Yard, train: str, at: datetime) -> None:
     roll = cache(partial(rolled, yard))
     for car in yard.cars.values():
         if car.booking.train == train:
-            rebook(yard, car, roll(car.booking))
+            rebook(yard, car, roll(car.booking), at)
     yard.touch(Aspect.TIMETABLE)
 
 

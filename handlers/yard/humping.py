@@ -90,6 +90,7 @@ def _roll(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:
     car.humped_at, car.seen_at = min(at, first_humped_at(yard, car) or at), at
     if track is None:
         lift(yard, car, "bowl")
+        car.note(at, "humped", None)
     else:
         # The engine pulls from the far end, so the first car humped is at the head.
         put(yard, [car], track, at)

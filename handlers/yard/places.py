@@ -24,6 +24,8 @@ def put(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head
     found = False
     for car in reversed(cars) if at_head else cars:
         found |= car.place == "missing" and car.missed_at > DAWN
+        if car.track != track.spec.id:
+            car.note(at, "humped" if car.humped_at == at else "placed", track.spec.id)
         lift(yard, car, "track")
         car.track, car.seen_at, car.arrived_at = track.spec.id, at, car.arrived_at or at
         track.cars.insert(0 if at_head else len(track.cars), car.id)
@@ -41,6 +43,7 @@ def miss(yard: Yard, cars: list[Car], track: TrackState) -> None:
     for car in cars:
         lift(yard, car)
         car.missed_at = track.reported_at
+        car.note(car.missed_at, "missing", track.spec.id)
     if cars:
         reason = f"{listed(car.id for car in cars)}: last known on {track.spec.id}, but not in its report."
         raise_alert(yard, "cars_missing", "yard", reason)

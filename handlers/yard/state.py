@@ -9,12 +9,16 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from schemas.base import DAWN
-from schemas.decisions import AlertCleared, AlertRaised, Cause
+from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionAnswered
 from schemas.events import CarsRequested, DepartureScheduled
 from schemas.messages import EVENT, AnyDecision, AnyEvent
 from schemas.rules import Planning, Rules
 from schemas.stock import Flag, Resource, Track
+from schemas.views import Milestone
 
+HISTORY_STEPS = 16
+
+Notice = AlertRaised | AlertCleared | DecisionAnswered
 Place = Literal["en_route", "track", "bowl", "missing"]
 Kind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource", "region"]
 
@@ -44,7 +48,7 @@ class Changes:
     """What the step in hand has done, besides changing the state."""
 
     touched: set[Aspect] = field(default_factory=set)
-    notices: list[AlertRaised | AlertCleared] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(slots=True, frozen=True)
@@ -86,6 +90,12 @@ class Car:
     humped_at: datetime | None = None
     sorted_for: str | None = None
     """Its block in the hump list, kept for a car that is booked on no train."""
+    history: list[tuple[datetime, Milestone, str | None]] = field(default_factory=list, compare=False)
+
+    def note(self, at: datetime, what: Milestone, detail: str | None) -> None:
+        if len(self.history) == HISTORY_STEPS:
+            del self.history[0]
+        self.history.append((at, what, detail))
 
     @property
     def set_aside(self) -> bool:
@@ -213,6 +223,8 @@ class Tally:
     connections_missed: int = 0
     retags: int = 0
     saved_s: float = 0
+    expected_s: float = 0
+    """What the swaps were expected to save. Only a car's departure shows what they did."""
     dwell_s: float = 0
     dwell_counts: dict[int, int] = field(default_factory=dict)
     """Departed cars by their dwell, rounded up to whole hours."""

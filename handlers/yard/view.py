@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from operator import itemgetter
 
 from handlers.yard.cuts import cut_queue
 from handlers.yard.state import Car, Yard
 from schemas.views import (
+    CarHistory,
     CarView,
     CutView,
     DepartureView,
+    HistoryStep,
     OrderView,
     RequestView,
     ResourceView,
@@ -65,6 +68,13 @@ def view_of(yard: Yard) -> YardView:
         proposals=list(yard.proposals.values()),
         alerts=list(yard.alerts.values()),
     )
+
+
+def history_of(car: Car) -> CarHistory:
+    steps = [
+        HistoryStep(at=at, what=what, detail=detail) for at, what, detail in sorted(car.history, key=itemgetter(0))
+    ]
+    return CarHistory(**dict(_cars([car])[0]), track=car.track, train=car.train, history=steps)
 
 
 def _cars(cars: Iterable[Car]) -> list[CarView]:

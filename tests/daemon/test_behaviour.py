@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from daemon.simulator.traffic import SMALL, Traffic
+from daemon.simulator.traffic import SMALL
 from tests.support.daemon import lines
 from tests.support.events import Source, cars, tracks
+from tests.support.feed import Feed
 from tests.support.papers import PAPERS_SAY, answers, examples, marshalling_example, swaps_example
 from tests.support.processes import eventually
 from tests.support.transports import Across, OverKafka, OverMqtt, Replay, on_kafka
@@ -80,7 +81,7 @@ def test_a_yards_name_stays_text(bus):
 
 
 def test_a_restart_rebuilds_the_state_and_repeats_no_swap(live):
-    traffic = list(Traffic("busy", SMALL, seed=3).events(days=2))
+    traffic = list(Feed("busy", SMALL, seed=3).events(days=2))
     live.send(swaps_example() + traffic)
     live.await_applied("busy", len(traffic))
     eventually(lambda: planned(live, "swaps", "swaps"))

@@ -56,9 +56,9 @@ class Daemon(Server):
     def get(self, path):
         return json.loads(self.request(path)[1])
 
-    def post(self, events):
+    def post(self, events, headers=None):
         body = b"\n".join(event if isinstance(event, bytes) else json.dumps(event).encode() for event in events)
-        status, reply = self.request("/api/events", body)
+        status, reply = self.request("/api/events", body, headers)
         return status, json.loads(reply)
 
     def ready(self):

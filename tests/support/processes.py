@@ -1,10 +1,13 @@
 """Servers on loopback that a test starts, freezes and kills."""
 
+import shutil
 import signal
 import socket
 import subprocess
 import time
 from contextlib import contextmanager
+
+import pytest
 
 
 def free_port():
@@ -64,3 +67,8 @@ class Server:
             yield
         finally:
             self.process.send_signal(signal.SIGCONT)
+
+
+def tool(name):
+    """The path of a program. The test is skipped without it."""
+    return shutil.which(name) or pytest.skip(f"{name} is not installed; tests/support/fetch-tools does that")

@@ -5,9 +5,10 @@ from contextlib import closing
 import psutil
 import pytest
 
-from daemon.simulator.traffic import SMALL, Traffic
+from daemon.simulator.traffic import SMALL
 from tests.support.daemon import yardd
 from tests.support.events import Source, cars, stamp, tracks
+from tests.support.feed import Feed
 from tests.support.papers import swaps_example
 from tests.support.processes import eventually
 
@@ -44,7 +45,7 @@ def test_a_full_disk_stops_intake_acknowledges_nothing_and_loses_nothing(over_mq
 
 def test_the_past_can_be_shown_as_far_back_as_the_journal_is_kept(daemons, tmp_path):
     daemon = daemons(env={"YARDD_JOURNAL__RETENTION_DAYS": 10, "YARDD_PLANNERS": "[]"}).start()
-    events, noon_of_day_25 = list(Traffic("y", SMALL, seed=1).events(days=30)), stamp(25 * 1440 + 720)
+    events, noon_of_day_25 = list(Feed("y", SMALL, seed=1).events(days=30)), stamp(25 * 1440 + 720)
     earlier = [event for event in events if event["time"] <= noon_of_day_25]
     for start in range(0, len(earlier), 100):
         daemon.post(earlier[start : start + 100])

@@ -5,16 +5,17 @@ import psutil
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
-from daemon.simulator.traffic import SMALL, Traffic
+from daemon.simulator.traffic import SMALL
 from tests.support.crashing import crashing_at
 from tests.support.daemon import yardd
 from tests.support.events import Source, cars, stamp, tracks
+from tests.support.feed import Feed
 from tests.support.papers import PAPERS_SAY, answers, swaps_example
 from tests.support.processes import eventually
 from tests.support.transports import OverKafka, on_kafka
 
 YARDS = ["north", "south", "east", "west"]
-STREAMS = {yard: list(Traffic(yard, SMALL, seed).events(days=2)) for seed, yard in enumerate(YARDS)}
+STREAMS = {yard: list(Feed(yard, SMALL, seed).events(days=2)) for seed, yard in enumerate(YARDS)}
 
 
 def part(start, end):

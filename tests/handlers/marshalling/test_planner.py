@@ -2,9 +2,10 @@ from itertools import groupby
 
 import pytest
 
-from daemon.simulator.traffic import SMALL, Traffic
+from daemon.simulator.traffic import SMALL
 from daemon.switch_list import switch_lists
 from tests.support.events import car, tracks
+from tests.support.feed import Feed
 from tests.support.inspector import Inspector
 from tests.support.scene import Scene
 
@@ -197,7 +198,7 @@ def test_the_switch_list_shows_what_is_left_of_the_cut(mid_cut):
 
 def test_over_days_no_track_overflows_and_every_train_leaves_whole():
     inspector = Inspector()
-    events = list(Traffic("y", SMALL, seed=1).events(days=4))
+    events = list(Feed("y", SMALL, seed=1).events(days=4))
     for track in events[0]["data"]["tracks"]:
         track["length_m"] = 500
 

@@ -3,11 +3,12 @@ from datetime import timedelta
 
 import pytest
 
-from daemon.simulator.traffic import SMALL, Traffic
+from daemon.simulator.traffic import SMALL
 from handlers.office.reading import read
 from handlers.yard import apply
 from schemas.events import CarsMoved
 from tests.support.events import START, Source, at, cars, stamp, tracks
+from tests.support.feed import Feed
 from tests.support.scene import Scene
 
 DAY = 1440
@@ -198,7 +199,7 @@ def test_what_never_comes_is_given_up_after_a_week(scene):
 
 def test_a_yard_does_not_grow_with_its_age():
     scene, sizes = Scene(planners=[]), {}
-    for event in Traffic("y", SMALL, seed=1).events(days=60):
+    for event in Feed("y", SMALL, seed=1).events(days=60):
         scene.office.receive(read(json.dumps(event).encode(), "a test", START))
         if (day := (scene.yard.clock - START) // timedelta(days=1)) in (20, 59) and day not in sizes:
             scene.keep(scene.office.collect(["y"]))

@@ -1,11 +1,12 @@
-"""Synthetic days like those of Ruf and Cordeau, as problems and as a yard's events."""
+"""Synthetic days like those of Ruf and Cordeau, as problems and as a simulated yard's traffic."""
 
 import random
 from collections import defaultdict
 
+from daemon.simulator.traffic import Happening
 from schemas.rules import PAPERS_MINUTES, PAPERS_NEEDS, TRACK_SKILLS
 from schemas.shift import ShiftProblem
-from tests.support.events import Source, stamp
+from tests.support.events import at, stamp
 
 RECEIVING, CLASSIFICATION, DEPARTURE = TRACK_SKILLS.values()
 CREWS = {
@@ -65,29 +66,35 @@ def _chain(train, kinds, fixed, minute):
         }
 
 
-def opening_events(problem, source=None):
-    """The yard, its timetable and its trains en route, all told at minute 0. No car is booked."""
-    event, kinds = source or Source(), {skill: kind for kind, skill in TRACK_SKILLS.items()}
+def happenings(problem, seed):
+    """The yard, its timetable and its trains are told at minute 0, with no car booked. A third of them come late."""
+    rng, kinds = random.Random(seed), {skill: kind for kind, skill in TRACK_SKILLS.items()}
     tasks, cars = {task.id: task for task in problem.tasks}, defaultdict(list)
     for block in problem.blocks:
-        flags = ["no_hump"] * (f"{block.train}/special" in tasks)
-        car = {"type": "box", "destination": block.destination, "flags": flags}
+        car = {
+            "type": "box",
+            "destination": block.destination,
+            "flags": ["no_hump"] * (f"{block.train}/special" in tasks),
+        }
         cars[block.train] += [{"id": f"{block.id}-{number}", **car} for number in range(block.cars)]
-    yield event(
-        0,
-        "yard.configured",
-        tracks=[{"id": r.id, "kind": kinds[r.skills[0]]} for r in problem.resources if r.skills[0] in kinds],
-        resources=[{"id": r.id, "kind": r.kind, "skills": r.skills} for r in problem.resources if r.kind != "track"],
-        planning={
-            "hump": {"slack_minutes": 180, "seconds_per_car": 0},
+    layout = {
+        "tracks": [{"id": r.id, "kind": kinds[r.skills[0]]} for r in problem.resources if r.skills[0] in kinds],
+        "resources": [{"id": r.id, "kind": r.kind, "skills": r.skills} for r in problem.resources if r.kind != "track"],
+        "planning": {
+            "hump": {"slack_minutes": 200},
             "shift": {"horizon_hours": 24, "transitions": problem.transitions},
         },
-    )
+    }
+    found = [(0, "yard.configured", layout)]
     for train in problem.trains:
-        if train.direction == "inbound":
-            eta = stamp(tasks[f"{train.id}/arrive"].earliest)
-            yield event(0, "train.expected", train=train.id, eta=eta, cars=cars[train.id])
-        else:
-            run = {"departs_at": stamp(tasks[f"{train.id}/depart"].earliest), "destinations": train.destinations}
+        if train.direction == "outbound":
+            run = {"train": train.id, "service": train.destinations[0], "destinations": train.destinations}
             run |= {"max_cars": train.max_cars, "from_bowl": f"{train.id}/pull" not in tasks}
-            yield event(0, "departure.scheduled", train=train.id, service=train.destinations[0], **run)
+            found.append((0, "departure.scheduled", run | {"departs_at": stamp(tasks[f"{train.id}/depart"].earliest)}))
+            continue
+        due, delay = tasks[f"{train.id}/arrive"].earliest, rng.randint(15, 120) * (rng.random() < 1 / 3)
+        found.append((0, "train.expected", {"train": train.id, "eta": stamp(due), "cars": cars[train.id]}))
+        if delay:
+            found.append((max(1, due - 60), "train.expected", {"train": train.id, "eta": stamp(due + delay)}))
+        found.append((due + delay, "train.arrived", {"train": train.id}))
+    return [Happening(at(minute), name, data) for minute, name, data in sorted(found, key=lambda row: row[0])]

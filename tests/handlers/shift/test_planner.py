@@ -52,7 +52,7 @@ def test_both_chains_are_planned_with_the_cheapest_crew():
     assert plan.starts["F1/open"] < plan.starts["A/hump"]
     assert plan.ends["F1/brake_test"] <= plan.starts["F1/depart"] == at("14:00")
     assert plan.makeup == {"A on F1": "F1"}
-    assert plan.reason == "1 cut and 2 outbound trains, with 1 engine and 2 staff."
+    assert plan.reason == "1 cut and 2 outbound trains take 1 engine and 2 staff."
     assert "shunter 2" not in {row.resource for row in plan.assignments}
 
 

@@ -1,0 +1,1 @@
+"""The board: panels drawn here, and a page that fetches them as they change."""

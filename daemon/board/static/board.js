@@ -1,0 +1,158 @@
+// Fetches the panels once a second, and puts in those that have changed. The daemon has escaped all that they hold.
+
+const POLL_MS = 1000;
+const PATIENCE_MS = 5000;
+// A button that has just appeared under the pointer must not take a click meant for the one that was there.
+const SETTLE_MS = 600;
+
+const byId = (id) => document.getElementById(id);
+const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+
+let yard = new URLSearchParams(location.search).get("yard");
+let shown = { version: "", clock: null, panels: {} };
+let heardAt = null;
+let search = { query: null, car: null, html: "" };
+let proposals = { order: "", changedAt: 0 };
+
+async function call(path, options = {}) {
+  const token = sessionStorage.getItem("token");
+  const headers = token ? { Authorization: `Bearer ${token}` } : {};
+  const response = await fetch(path, { ...options, headers, signal: AbortSignal.timeout(PATIENCE_MS) });
+  byId("login").hidden = response.status !== 401;
+  const body = await response.json();
+  if (body.error) throw Object.assign(new Error(body.error), { answered: true });
+  return body;
+}
+
+const ofYard = (path) => `board/yards/${encodeURIComponent(yard)}${path}`;
+
+async function refresh() {
+  const { yards } = await call("api/yards");
+  yard ??= yards[0] ?? null;
+  listYards(yard === null || yards.includes(yard) ? yards : [yard, ...yards]);
+  if (yard === null) return warn(["yardd has heard of no yard yet."]);
+  const asked = yard;
+  const { version, clock, warnings, panels = {} } = await call(ofYard(`?version=${shown.version}`));
+  if (asked !== yard) return;
+  for (const [id, html] of Object.entries(panels)) {
+    if (shown.panels[id] !== html) redraw(byId(id), html);
+  }
+  const changed = version !== shown.version;
+  shown = { version, clock, panels: { ...shown.panels, ...panels } };
+  heardAt = new Date();
+  noteProposals();
+  warn(warnings);
+  if (changed && search.query !== null) await find(search.query);
+}
+
+function redraw(panel, html) {
+  const focused = panel.contains(document.activeElement) ? document.activeElement : null;
+  const { key, revision } = focused?.closest("[data-key]")?.dataset ?? {};
+  panel.innerHTML = html;
+  const same = [...panel.querySelectorAll("[data-key]")].find((li) => li.dataset.key === key && li.dataset.revision === revision);
+  same?.querySelector(`[data-answer="${focused.dataset.answer}"]`)?.focus();
+}
+
+function noteProposals() {
+  const order = JSON.stringify([...document.querySelectorAll("[data-key]")].map((li) => ({ ...li.dataset })));
+  if (order !== proposals.order) proposals = { order, changedAt: performance.now() };
+}
+
+function listYards(names) {
+  const select = byId("yard");
+  if (JSON.stringify(names) !== JSON.stringify([...select.options].map((option) => option.value))) {
+    select.replaceChildren(...names.map((name) => new Option(name, name, false, name === yard)));
+  }
+  document.title = yard === null ? "yardd" : `${yard} · yardd`;
+}
+
+function warn(warnings) {
+  const text = warnings.length ? `May be out of date. ${warnings.join(" ")}` : "";
+  if (byId("stale").textContent !== text) byId("stale").textContent = text;
+  byId("stale").hidden = !text;
+  byId("pulse").textContent = text ? "✕ Stale" : "● Live";
+  document.body.classList.toggle("stale", Boolean(text));
+}
+
+async function find(query) {
+  search.query = query;
+  const { car, html } = query === null ? { car: null, html: "" } : await call(ofYard(`/car?q=${encodeURIComponent(query)}`));
+  if (search.query !== query) return;
+  if (html !== search.html) byId("car").innerHTML = html;
+  search = { query, car, html };
+  byId("found").hidden = query === null;
+  for (const box of document.querySelectorAll("rect[data-car]")) box.classList.toggle("found", box.dataset.car === car);
+}
+
+async function answer({ key, revision }, verdict) {
+  if (performance.now() - proposals.changedAt < SETTLE_MS) return say("The list has just changed. Look again.", true);
+  const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const event = {
+    specversion: "1.0",
+    id,
+    source: "/yardd/board",
+    type: `yardd.decision.${verdict}.v1`,
+    subject: yard,
+    time: shown.clock,
+    data: { key, revision: Number(revision) },
+  };
+  let [result] = (await call("api/events", { method: "POST", body: JSON.stringify(event) })).results;
+  if (result.outcome === "queued") {
+    say(`Sent: ${key} ${verdict}.`);
+    result = await refusalOf(id);
+  }
+  const causes = result?.faults?.map((fault) => fault.cause).join("; ");
+  say(causes ? `Refused: ${causes}.` : `${key}, revision ${revision}, is ${verdict}.`, Boolean(causes));
+}
+
+// On Kafka an event is only queued, and a refusal comes a moment later.
+async function refusalOf(id) {
+  for (let tries = 0; tries < 6; tries++) {
+    await pause(500);
+    const refusal = (await call("api/rejected")).find(({ data }) => data.message?.includes(id));
+    if (refusal) return refusal.data;
+  }
+  return null;
+}
+
+function say(text, bad = false) {
+  Object.assign(byId("answer"), { textContent: text, hidden: false, className: bad ? "bad" : "" });
+}
+
+const trouble = (error) => say(error.answered ? `${error.message}.` : "yardd did not answer.", true);
+
+document.addEventListener("click", ({ target }) => {
+  if (target.dataset.answer) answer(target.closest("[data-key]").dataset, target.dataset.answer).catch(trouble);
+  else if (target.id === "close") find(null);
+  else if (target.closest("[data-car]")) find(target.closest("[data-car]").dataset.car).catch(trouble);
+});
+document.addEventListener("keydown", ({ key }) => key === "Escape" && find(null));
+byId("find").addEventListener("submit", (event) => {
+  event.preventDefault();
+  find(event.target.car.value.trim() || null).catch(trouble);
+});
+byId("login").addEventListener("submit", (event) => {
+  event.preventDefault();
+  sessionStorage.setItem("token", event.target.token.value);
+  event.target.reset();
+});
+byId("yard").addEventListener("change", ({ target }) => {
+  yard = target.value;
+  for (const id of Object.keys(shown.panels)) byId(id).replaceChildren();
+  shown = { version: "", clock: null, panels: {} };
+  byId("answer").hidden = true;
+  find(null);
+  history.replaceState(null, "", `?yard=${encodeURIComponent(yard)}`);
+});
+
+for (;;) {
+  try {
+    await refresh();
+  } catch (error) {
+    const seconds = Math.round((Date.now() - heardAt) / 1000);
+    const since = heardAt ? ` What you see is ${seconds < 120 ? `${seconds} seconds` : `${Math.round(seconds / 60)} minutes`} old.` : "";
+    shown.version = "";
+    warn([(error.answered ? `yardd says: ${error.message}.` : "yardd does not answer.") + since]);
+  }
+  await pause(POLL_MS);
+}

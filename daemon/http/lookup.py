@@ -1,0 +1,14 @@
+"""The yard that a request names."""
+
+from aiohttp import web
+
+from daemon.hub import Hub
+from daemon.outlook import Outlook
+from schemas.faults import near_miss
+
+
+def outlook_of(hub: Hub, request: web.Request) -> Outlook:
+    name, outlooks = request.match_info["yard"], hub.outlooks()
+    if name not in outlooks:
+        raise web.HTTPNotFound(text=f"this instance has no yard {name}{near_miss(name, outlooks)}")
+    return outlooks[name]

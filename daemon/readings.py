@@ -1,0 +1,106 @@
+"""The metrics that are read at each scrape, so that a yard which moves to another instance leaves no series behind."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from typing import get_args
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from daemon.health import Health
+from daemon.outlook import Outlook
+from handlers.yard.state import Place, Yard
+from schemas.stock import TrackKind
+
+DWELL_HOURS = (6, 9, 12, 18, 24, 30, 36, 48, 72, 120, float("inf"))
+Samples = Mapping[tuple[str, ...], float]
+
+
+def _cars(yard: Yard) -> Samples:
+    places = Counter(car.place for car in yard.cars.values())
+    return {(place,): places[place] for place in get_args(Place)}
+
+
+def _tracks(yard: Yard) -> Samples:
+    found = Counter(
+        (t.spec.kind, "closed" if t.closed else "occupied" if t.cars else "empty") for t in yard.tracks.values()
+    )
+    kinds = (kind for kind in get_args(TrackKind) if any(other == kind for other, _ in found))
+    return {(kind, state): found[kind, state] for kind in kinds for state in ("empty", "occupied", "closed")}
+
+
+def _fill(yard: Yard) -> Samples:
+    used_m, length_m, car_m = Counter[str](), Counter[str](), yard.planning.marshalling.car_length_m
+    for track in (track for track in yard.tracks.values() if track.spec.length_m):
+        used_m[track.spec.kind] += round(sum(yard.cars[car].length_m or car_m for car in track.cars))
+        length_m[track.spec.kind] += max(1, round(track.spec.length_m or 0))
+    return {(kind,): used_m[kind] / length_m[kind] for kind in length_m}
+
+
+def _alerts(yard: Yard) -> Samples:
+    return Counter((alert.data.code,) for alert in yard.alerts.values())
+
+
+def _connections(yard: Yard) -> Samples:
+    return {("made",): yard.tally.connections_made, ("missed",): yard.tally.connections_missed}
+
+
+# A name that ends in `_total` is a counter. These are part of the state, and carry on across restarts and takeovers.
+OF_YARDS: list[tuple[str, str, list[str], Callable[[Yard], Samples | float]]] = [
+    ("clock_timestamp_seconds", "The yard's clock.", [], lambda yard: yard.clock.timestamp()),
+    ("last_event_timestamp_seconds", "The latest time on an event.", [], lambda yard: yard.newest.timestamp()),
+    ("applied_events_total", "Distinct events applied.", [], lambda yard: yard.events_applied),
+    ("waiting_events", "Events waiting for what they name.", [], lambda yard: len(yard.waiting)),
+    ("cars", "Cars, by where they are.", ["place"], _cars),
+    ("tracks", "Tracks, by their use.", ["kind", "state"], _tracks),
+    ("track_fill_ratio", "Of the tracks with a known length.", ["kind"], _fill),
+    ("open_orders", "Open workshop orders.", [], lambda yard: len(yard.orders)),
+    ("open_requests", "Open requests for cars.", [], lambda yard: len(yard.requests)),
+    ("proposals", "Plans waiting for approval.", [], lambda yard: len(yard.proposals)),
+    ("alerts", "Standing alerts.", ["code"], _alerts),
+    ("connections_total", "Booked trains made or missed.", ["outcome"], _connections),
+    ("retags_total", "Cars given another booking by a swap.", [], lambda yard: yard.tally.retags),
+    ("dwell_saved_seconds", "Realised, against unswapped bookings.", [], lambda yard: yard.tally.saved_s),
+]
+
+
+class Readings(Collector):
+    def __init__(self, outlooks: Callable[[], Mapping[str, Outlook]], health: Health) -> None:
+        self._outlooks, self._health = outlooks, health
+
+    def collect(self) -> Iterator[Metric]:
+        outlooks = self._outlooks()
+        up = GaugeMetricFamily("yardd_part_up", "Whether a part of the daemon works.", labels=["part"])
+        for part, trouble in self._health.troubles.items():
+            up.add_metric([part], trouble is None)
+        yield up
+        for name, text, labels, read in OF_YARDS:
+            kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+            family = kind(f"yardd_{name}", text, labels=["yard", *labels])
+            for yard, samples in ((yard, read(outlook.yard)) for yard, outlook in outlooks.items()):
+                for values, value in samples.items() if isinstance(samples, Mapping) else [((), samples)]:
+                    family.add_metric([yard, *values], value)
+            yield family
+        yield from _planners(outlooks)
+        yield _dwell(outlooks)
+
+
+def _planners(outlooks: Mapping[str, Outlook]) -> Iterator[Metric]:
+    labels = ["yard", "planner"]
+    age = GaugeMetricFamily("yardd_plan_age_seconds", "For how long the plans have lagged the yard.", labels=labels)
+    gap = GaugeMetricFamily("yardd_plan_gap_ratio", "Between the last plan's cost and its bound.", labels=labels)
+    for yard, outlook in outlooks.items():
+        for planner in outlook.agendas:
+            age.add_metric([yard, planner], outlook.plan_age_s(planner))
+            if (ratio := outlook.gap(planner)) is not None:
+                gap.add_metric([yard, planner], ratio)
+    yield from (age, gap)
+
+
+def _dwell(outlooks: Mapping[str, Outlook]) -> Metric:
+    dwell = HistogramMetricFamily("yardd_dwell_seconds", "From a car's arrival to its departure.", labels=["yard"])
+    for name, tally in ((name, outlook.yard.tally) for name, outlook in outlooks.items()):
+        counts = (sum(cars for hours, cars in tally.dwell_counts.items() if hours <= most) for most in DWELL_HOURS)
+        bounds = (str(3600.0 * most).replace("inf", "+Inf") for most in DWELL_HOURS)
+        dwell.add_metric([name], list(zip(bounds, counts, strict=True)), tally.dwell_s)
+    return dwell

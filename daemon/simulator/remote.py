@@ -1,0 +1,78 @@
+"""The simulated yard at the far end of a bus, where it cannot wait for the planners."""
+
+import asyncio
+import uuid
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import timedelta
+
+import aiomqtt
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
+
+from daemon.errors import Unavailable
+from daemon.health import describe, root_cause
+from daemon.kafka.clients import Clients
+from daemon.kafka.reading import follow
+from daemon.kafka.topics import open_topics, partition_counts
+from daemon.mqtt.client import Client
+from daemon.mqtt.topics import decisions_filter
+from daemon.sending import delivering
+from daemon.simulator.running import run_yard
+from daemon.simulator.world.yard import SimulatedYard
+from handlers.office.post import Delivery
+from schemas.messages import DECISION, AnyDecision
+from schemas.settings import Settings
+
+
+async def run_on_bus(
+    world: SimulatedYard, settings: Settings, route: str, span: timedelta | None, speed: float
+) -> None:
+    heard: list[AnyDecision] = []
+
+    async def listen(payloads: AsyncIterator[bytes]) -> None:
+        async for payload in payloads:
+            heard.append(DECISION.validate_json(payload))
+
+    async def exchange(deliveries: list[Delivery]) -> list[AnyDecision]:
+        if deliveries:
+            await deliver(deliveries)
+        decisions, heard[:] = list(heard), []
+        return decisions
+
+    try:
+        async with (
+            (_from_kafka if route == "kafka" else _from_mqtt)(settings, world.name) as payloads,
+            delivering(settings, route) as deliver,
+            asyncio.TaskGroup() as tasks,
+        ):
+            listener = tasks.create_task(listen(payloads))
+            await run_yard(world, exchange, span, speed)
+            listener.cancel()
+    except* (KafkaError, aiomqtt.MqttError, TimeoutError, Unavailable) as errors:
+        raise Unavailable(f"{route}: {describe(root_cause(errors))}") from None
+
+
+@asynccontextmanager
+async def _from_kafka(settings: Settings, yard: str) -> AsyncIterator[AsyncIterator[bytes]]:
+    clients = Clients(settings.kafka, "yardd-simulate")
+    async with clients.admin() as admin, clients.consumer() as consumer:
+        topic = (await open_topics(clients, admin)).decisions
+        async with clients.deadline():
+            partitions = [TopicPartition(topic, number) for number in range((await partition_counts(admin))[topic])]
+            consumer.assign(partitions)
+            await consumer.seek_to_end()
+        batches = (records async for batch in follow(clients, consumer) for records in batch.values())
+        yield (record.value async for records in batches for record in records if record.key == yard.encode())
+
+
+@asynccontextmanager
+async def _from_mqtt(settings: Settings, yard: str) -> AsyncIterator[AsyncIterator[bytes]]:
+    async def payloads() -> AsyncIterator[bytes]:
+        async for message in client.messages:
+            client.acknowledge(message)
+            yield message.payload
+
+    async with Client(settings.mqtt, identifier=f"yardd-simulate-{uuid.uuid4().hex[:8]}") as client:
+        await client.subscribe(decisions_filter(settings.mqtt.prefix, yard), qos=1)
+        yield payloads()

@@ -1,0 +1,1 @@
+"""A yard that obeys decisions. It knows only the public messages, and keeps its own truth."""

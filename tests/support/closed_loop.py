@@ -1,0 +1,66 @@
+"""The simulated yard and the real core in one process, each waiting for the other."""
+
+import json
+from datetime import timedelta
+
+from daemon.replaying import plan_all
+from handlers.office.office import Office
+from handlers.office.planners import PLANNERS, planners_named
+from handlers.office.reading import read
+from schemas.messages import DECISION, Rejection
+from schemas.rules import Rules
+
+
+def run_for(world, hours, exchange):
+    """`exchange` takes events, and returns the decisions that have followed from them."""
+    end = world.now + timedelta(hours=hours)
+    while world.now < end:
+        while events := world.act():
+            for decision in exchange(events):
+                world.hear(decision)
+        world.tick()
+
+
+class InProcess:
+    def __init__(self, planners=PLANNERS, **planning):
+        self.office, self.decisions = Office(Rules(planning=planning), planners_named(planners), wall=False), []
+
+    def __call__(self, events):
+        for event in events:
+            self.office.receive(read(json.dumps(event).encode(), "the simulator", None))
+        batch = plan_all(self.office)
+        assert not batch.errors, batch.errors
+        assert not [message.data for message in batch.messages if isinstance(message, Rejection)]
+        decisions = [DECISION.validate_json(message.model_dump_json()) for message in batch.messages]
+        self.decisions += decisions
+        return decisions
+
+
+def truth_of(world):
+    def booked(cars):
+        return [(car.id, car.booked_on, car.destination, sorted(car.told["flags"])) for car in cars]
+
+    return {
+        "tracks": {name: booked(track.cars) for name, track in world.ground.tracks.items()},
+        "en_route": {train: booked(cars) for train, cars in world.hump.en_route.items()},
+        "elsewhere": [],
+        "departures": sorted(world.timetable.departures),
+        "errands": sorted(errand.name for errand in world.storage.errands),
+        "on_duty": {name: member.on_duty for name, member in world.gangs.members.items()},
+    }
+
+
+def belief_of(view):
+    """The same, from the JSON of `GET /api/yards/<yard>`."""
+
+    def booked(cars):
+        return [(car["id"], car["booked_on"], car["destination"], list(car["flags"])) for car in cars]
+
+    return {
+        "tracks": {track["id"]: booked(track["cars"]) for track in view["tracks"]},
+        "en_route": {train["train"]: booked(train["cars"]) for train in view["en_route"]},
+        "elsewhere": booked(view["bowl"] + view["missing"]),
+        "departures": sorted(departure["train"] for departure in view["departures"]),
+        "errands": sorted([*(o["order"] for o in view["orders"]), *(r["request"] for r in view["requests"])]),
+        "on_duty": {resource["id"]: resource["on_duty"] for resource in view["resources"]},
+    }
