@@ -58,23 +58,23 @@ def table(instances, seconds=30):
             )
 
 
-def ablation(instances, seconds=1, seeds=2):
+def ablation(instances, seconds=1, seeds=3):
     """The search alone, on short time, where a lost operator shows most."""
     days = [Day(problem) for _, problem in sample(instances, 20, 15)]
 
-    def cost_without(*names):
+    def cost_without(*names, first_seed=0):
         costs = []
         for planned, seed in ((planned, seed) for planned in days for seed in range(seeds)):
             options = greedy_makeup(planned, planned.wishes)
             start = staffed(planned, timed(planned, options, planned.wishes), options, [[]] * len(planned.jobs))
             race = Race(planned, start, Stopwatch(seconds))
             kept = ([row for name, row in rows.items() if name not in names] for rows in (DESTROY, REPAIR))
-            Campaign(race, random.getrandbits(30) + seed, *kept).run()
+            Campaign(race, first_seed + seed, *kept).run()
             costs.append(race.cost)
         return mean(costs)
 
-    whole, again = cost_without(), cost_without()
-    print(f"| Without | Mean cost |\n| nothing | {whole:.1f}, and again {again:.1f} |")
+    whole, again = cost_without(), cost_without(first_seed=seeds)
+    print(f"| Without | Mean cost |\n| nothing | {whole:.1f}, and with other seeds {again:.1f} |")
     for family, names in FAMILIES.items():
         print(f"| {family}: {', '.join(f'`{name}`' for name in names)} | {cost_without(*names):.1f} |", flush=True)
 

@@ -18,6 +18,7 @@ MAX_MESSAGE_BYTES = 1_000_000
 MAX_CARS_PER_LIST = 5_000
 MAX_TRACKS = 5_000
 MAX_ITEMS = 1_000
+MAX_PRICE = 1_000_000_000
 NO_CONTROL_CHARACTERS = r"^[^\x00-\x1f\x7f-\x9f]*$"
 
 
@@ -56,7 +57,7 @@ Measure = Annotated[float, Field(gt=0, le=1_000_000)]
 Count = Annotated[int, Field(ge=1, le=MAX_CARS_PER_LIST)]
 Priority = Annotated[int, Field(ge=1, le=100)]
 TimeLimit = Annotated[float, Field(gt=0, le=3600)]
-Price = Annotated[int, Field(ge=0, le=1_000_000_000)]
+Price = Annotated[int, Field(ge=0, le=MAX_PRICE)]
 
 
 def require_distinct(what: str, names: Iterable[str]) -> None:

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from handlers.yard.bookings import cut_off
 from handlers.yard.cuts import Cut
 from handlers.yard.shift import task_id
 from handlers.yard.state import Car, Yard
+from schemas.base import DAWN
 from schemas.events import DepartureScheduled
 from schemas.rules import HUMP, TRACK_SKILLS
 from schemas.shift import TaskKind
@@ -15,6 +16,8 @@ from schemas.shift import TaskKind
 RECEIVING, CLASSIFICATION, DEPARTURE = (TRACK_SKILLS[kind] for kind in ("receiving", "classification", "departure"))
 WAIT_COST, TIGHT_WAIT_COST, QUEUED_WAIT_COST, LATE_COST = 1, 3, 5, 20
 """A minute of a cut's wait is the unit of all the shift's prices."""
+EARLIEST_REPORT = timedelta(hours=12)
+"""Before a train's cut-off. Anything earlier is about the last run with its name."""
 TIGHT_MINUTES = 150
 """A cut with less than this from its arrival to a cut-off goes first. Just in time would not survive an overrun."""
 
@@ -66,7 +69,7 @@ class Chain:
 
 def inbound(yard: Yard, cut: Cut, *, holds_track: bool) -> Chain:
     """Of several cuts from one train, the last holds its receiving track."""
-    arrived_at = cut.train.eta if cut.train else yard.queued_at
+    arrived_at = cut.train.eta if cut.train else yard.gone_at("cut", cut.id) or DAWN
     chain, track = Chain(cut.id, cut.cars, None if cut.due_at else arrived_at), [RECEIVING] * holds_track
     if cut.train:
         arrive = chain.add(yard, "arrive", *track)
@@ -89,7 +92,8 @@ def inbound(yard: Yard, cut: Cut, *, holds_track: bool) -> Chain:
 def outbound(yard: Yard, spec: DepartureScheduled, cars: list[Car], *, near: bool, pulled: bool) -> Chain:
     """A train beyond the horizon only holds a track. Nobody knows yet who will be on duty for it."""
     now, departs = minute_of(yard.clock), minute_of(spec.departs_at)
-    chain = Chain(spec.train, cars, yard.gone_at("departure", spec.train) or datetime.fromtimestamp(0, UTC), spec)
+    since = max(yard.gone_at("departure", spec.train) or DAWN, cut_off(yard, spec) - EARLIEST_REPORT)
+    chain = Chain(spec.train, cars, since, spec)
     chain.add(yard, "open", CLASSIFICATION).seen_at = now - 1 if cars else None
     couple, pulled = chain.add(yard, "couple"), pulled and near
     if pulled:

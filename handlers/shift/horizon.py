@@ -1,8 +1,10 @@
 """From the yard to the shift problem of its next hours. Whatever the yard has done, the problem has a plan."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
+from handlers.checking import require
 from handlers.shift.chains import Chain, Step, minute_after, minute_of
 from handlers.shift.holds import Holds
 from handlers.shift.progress import Progress
@@ -11,6 +13,7 @@ from handlers.shift.traffic import Traffic
 from handlers.yard.decisions import offered
 from handlers.yard.shift import KEY, task_id
 from handlers.yard.state import Duty, Yard
+from schemas.base import MAX_PRICE
 from schemas.decisions import ShiftPlanned
 from schemas.rules import HUMP, TRACK_SKILLS
 from schemas.shift import (
@@ -22,6 +25,8 @@ from schemas.shift import (
     Transitions,
 )
 
+ROLLS_BEFORE_UNSERVED = 3
+"""A plan that rolls a whole cut can be carried out, and one that humps two at once cannot."""
 RECENT_MINUTES = 120
 """How long a plan goes on showing a hump that is over, whose engine may still be on its way back."""
 
@@ -47,14 +52,15 @@ class Horizon:
         """By task and skill, the resources that are facts and not the solver's to choose."""
         self._settle_begun_work()
         self._tasks = tasks_of(self.chains, self._rules, self.progress)
+        dearest_roll = self._rules.roll_cost * max((len(cut.cars) for cut in traffic.cuts), default=0)
         blocks = list(self._blocks(traffic.blocks))
         self.problem = ShiftProblem(
-            trains=list(trains_of(yard, self.chains, self._tasks)),
+            trains=list(trains_of(yard, self.chains, self._tasks, self._unbooked_cars(blocks))),
             blocks=blocks,
             tasks=list(self._tasks.values()),
             resources=[*holds.resources, *self._crew()],
             transitions=self._transitions(),
-            unserved_cost=self._rules.unserved_cost,
+            unserved_cost=min(MAX_PRICE, max(self._rules.unserved_cost, ROLLS_BEFORE_UNSERVED * dearest_roll)),
             roll_cost=self._rules.roll_cost,
             change_cost=self._rules.change_cost,
             warm_start=self.schedule_of(self.published) if self.published else None,
@@ -68,24 +74,30 @@ class Horizon:
         return Schedule(starts=starts, makeup=plan.makeup, assignments=rows)
 
     def brought_up(self, schedule: Schedule) -> Schedule:
-        """A schedule from a moment ago, without what has since been done. The checker says whether it still holds."""
-        given = {(row.task, row.skill): row.resource for row in schedule.assignments}
-        starts = {}
+        """A schedule from a moment ago, without what has since been done. Raises `BadPlan` if there is more to plan."""
+        given, starts = {self._job(row.task, row.skill): row.resource for row in schedule.assignments}, {}
         for name, task in self._tasks.items():
-            step = self.steps[name]
-            starts[name] = task.earliest if step.began is not None or not step.shown else schedule.starts.get(name, 0)
+            fixed = self.steps[name].began is not None or not self.steps[name].shown
+            require(fixed or name in schedule.starts, f"{name} is new")
+            require(all(self._job(name, skill) in given for skill in task.needs), f"{name} has a new need")
+            starts[name] = task.earliest if fixed else schedule.starts[name]
+        for block in self.problem.blocks:
+            require(block.id in schedule.makeup, f"the block {block.id} is new")
         return Schedule(
             starts=starts,
-            makeup={block.id: schedule.makeup.get(block.id) for block in self.problem.blocks},
+            makeup={block.id: schedule.makeup[block.id] for block in self.problem.blocks},
             assignments=[
-                Assigned(task=task.id, skill=skill, resource=given.get((task.id, skill)))
+                Assigned(task=task.id, skill=skill, resource=given[self._job(task.id, skill)])
                 for task in self._tasks.values()
                 for skill in task.needs
             ],
         )
 
+    def _job(self, task: str, skill: str) -> tuple[str, str]:
+        return task.rpartition("/")[0] if skill in TRACK_SKILLS.values() else task, skill
+
     def _leaving(self, traffic: Traffic) -> Iterator[Chain]:
-        """An overdue train stays in the plan only while work that the yard reports is left on it."""
+        """An overdue train stays in the plan only while work is known to be left on it."""
         for chain in traffic.outbound():
             self.progress.mark(chain)
             *work, depart = chain.steps.values()
@@ -111,12 +123,13 @@ class Horizon:
                     )
 
     def _settle_begun_work(self) -> None:
-        """It keeps who began it. Only one who has gone off duty, or was never named, is looked for anew."""
+        """It keeps who began it. Only for one who is off duty, on other work or not named is another sought."""
         for step in sorted((step for step in self.steps.values() if step.began is not None), key=lambda s: s.ends):
             for skill in [*step.crew, *[HUMP] * (HUMP in step.tracks)]:
                 name = self._hump if skill == HUMP else self.progress.given.get((step.id, skill))
                 duty = self._yard.roster.get(name or "")
-                if step.done(self.now) or skill == HUMP or (duty and duty.on_duty):
+                free = name not in self._busy or self._busy[name or ""].done(self.now)
+                if step.done(self.now) or skill == HUMP or (duty and duty.on_duty and free):
                     step.crew, step.tracks = ([s for s in skills if s != skill] for skills in (step.crew, step.tracks))
                     if name:
                         self.settled[step.id, skill], self._busy[name] = name, step
@@ -127,6 +140,14 @@ class Horizon:
             booked_on = [train for train in block.booked_on if train in leaving]
             if not self.steps[task_id(block.train, "hump")].done(self.now):
                 yield block.model_copy(update={"booked_on": booked_on})
+
+    def _unbooked_cars(self, blocks: list[CarBlock]) -> Counter[str | None]:
+        """How many each train is likely to get: as published, or else if it is the first for their destination."""
+        leaving, cars = [chain.departure for chain in self.chains if chain.departure], Counter[str | None]()
+        for block in (block for block in blocks if block.destination):
+            first = next((spec.train for spec in leaving if block.destination in spec.destinations), None)
+            cars[self.published.makeup.get(block.id, first) if self.published else first] += block.cars
+        return cars
 
     def _crew(self) -> Iterator[ShiftResource]:
         busy = self._busy.get(self._hump)

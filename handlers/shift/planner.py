@@ -39,11 +39,6 @@ def confirm(yard: Yard, planned: ShiftPlanned) -> None:
 
 
 def _fitted(horizon: Horizon, schedule: Schedule) -> Schedule:
-    named = {(row.task, row.skill) for row in schedule.assignments}
-    for task in horizon.problem.tasks:
-        step = horizon.steps[task.id]
-        require(step.began is not None or not step.shown or task.id in schedule.starts, f"{task.id} is new")
-        require(all((task.id, skill) in named for skill in task.needs), f"{task.id} has a new need")
     fitted = horizon.brought_up(schedule)
     cost_of(horizon.problem, fitted)
     return fitted
@@ -51,7 +46,11 @@ def _fitted(horizon: Horizon, schedule: Schedule) -> Schedule:
 
 def _planned(yard: Yard, horizon: Horizon, schedule: Schedule, status: Status) -> ShiftPlanned:
     known = horizon.progress.starts
-    shown = (step for step in horizon.steps.values() if step.shown and (not step.done(horizon.now) or step.id in known))
+    shown = (
+        step
+        for step in horizon.steps.values()
+        if step.shown and (not step.done(horizon.now) or step.id in known or step.tracks)
+    )
     times = {
         step.id: (start := schedule.starts[step.id], start + step.minutes)
         if step.began is None

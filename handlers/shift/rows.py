@@ -4,7 +4,7 @@ Work that is done is squeezed into the last few minutes, in order, and work unde
 it. So the past, which may have gone any way, cannot contradict a constraint.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import get_args
 
@@ -52,11 +52,14 @@ def tasks_of(chains: list[Chain], rules: ShiftRules, progress: Progress) -> dict
     return tasks
 
 
-def trains_of(yard: Yard, chains: list[Chain], tasks: dict[str, Task]) -> Iterator[ShiftTrain]:
-    car_m, booked, length_m = yard.planning.marshalling.car_length_m, Counter[str | None](), Counter[str | None]()
+def trains_of(
+    yard: Yard, chains: list[Chain], tasks: dict[str, Task], unbooked: Counter[str | None]
+) -> Iterator[ShiftTrain]:
+    car_m, booked = yard.planning.marshalling.car_length_m, Counter[str | None]()
+    length_m = defaultdict[str | None, float](float)
     for car in yard.cars.values():
         booked[car.booking.train] += 1
-        length_m[car.booking.train] += int(car.length_m or car_m)
+        length_m[car.booking.train] += car.length_m or car_m
     longest = {kind: _longest(yard, kind) for kind in TRACK_SKILLS}
     for chain in chains:
         if (spec := chain.departure) is None:
@@ -64,13 +67,15 @@ def trains_of(yard: Yard, chains: list[Chain], tasks: dict[str, Task]) -> Iterat
             yield ShiftTrain(id=chain.train, direction="inbound", length_m=own_m)
             continue
         others = [car for car in chain.cars if car.booking.train != spec.train]
-        own_m = length_m[spec.train] + sum(car.length_m or car_m for car in others)
+        coming_m = car_m * min(unbooked[spec.train], spec.max_cars or unbooked[spec.train])
+        own_m = length_m[spec.train] + sum(car.length_m or car_m for car in others) + coming_m
         yield ShiftTrain(
             id=spec.train,
             direction="outbound",
             destinations=spec.destinations,
             max_cars=spec.max_cars and max(0, spec.max_cars - booked[spec.train] - len(others)),
-            length_m=min(own_m, longest["classification"], longest["departure"]) or None,
+            length_m=min(own_m, longest["classification"], longest["departure"] if "pull" in chain.steps else own_m)
+            or None,
             cut_off=min(chain.cut_off or 0, tasks[chain.steps["couple"].id].earliest),
         )
 

@@ -1,7 +1,9 @@
 """Which trains the shift plan covers, and the blocks that go from one to the other."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import timedelta
+from itertools import accumulate, islice
 
 from handlers.shift.chains import Chain, inbound, minute_of, outbound
 from handlers.yard.bookings import cut_off
@@ -11,8 +13,9 @@ from handlers.yard.state import Car, Yard
 from schemas.events import DepartureScheduled
 from schemas.shift import CarBlock
 
-MOST_TRAINS = 150
-"""Each way. With the next so many, a plan still fits in one message."""
+MOST_TRAINS, MOST_BYTES = 150, 400_000
+"""Each way. Later trains wait for a later plan, so that this one fits in a message."""
+LINES_PER_TRAIN, BYTES_PER_LINE = 24, 45
 
 
 class Traffic:
@@ -24,8 +27,10 @@ class Traffic:
         self._services: dict[str, list[DepartureScheduled]] = defaultdict(list)
         for spec in timetable:
             self._services[spec.service].append(spec)
-        self.cuts = [cut for cut in cut_queue(yard, planned=False) if (cut.due_at or self._end) <= self._end]
-        self.cuts = self.cuts[:MOST_TRAINS]
+        self._name_bytes = max(len(name.encode()) for name in (*yard.tracks, *yard.roster, *yard.departures, ""))
+        cuts = [cut for cut in cut_queue(yard, planned=False) if (cut.due_at or self._end) <= self._end]
+        blocks = (len({(car.booking.train, car.booking.destination) for car in cut.cars}) for cut in cuts)
+        self.cuts = cuts[: self._fitting(zip((cut.id for cut in cuts), blocks, strict=True))]
         self.owners = self._owners()
         """For each car behind the hump, the train that will take it."""
         self.booked: dict[str, str | None] = {}
@@ -42,11 +47,17 @@ class Traffic:
         for car, train in self.owners.items():
             cars[train].append(yard.cars[car])
         pulls = any(track.spec.kind == "departure" for track in yard.tracks.values())
+        specs = [spec for spec in self._timetable if self._near(spec) or spec.train in self._wanted]
         return [
             outbound(yard, spec, cars[spec.train], near=self._near(spec), pulled=pulls and not spec.from_bowl)
-            for spec in self._timetable
-            if self._near(spec) or spec.train in self._wanted
-        ][:MOST_TRAINS]
+            for spec in specs[: self._fitting((spec.train, 0) for spec in specs)]
+        ]
+
+    def _fitting(self, trains: Iterable[tuple[str, int]]) -> int:
+        """How many of these trains, each with its number of blocks, a plan has room for."""
+        lines = ((LINES_PER_TRAIN + blocks, len(name.encode()) + self._name_bytes) for name, blocks in trains)
+        sizes = accumulate(count * (BYTES_PER_LINE + 2 * names) for count, names in lines)
+        return sum(size <= MOST_BYTES for size in islice(sizes, MOST_TRAINS))
 
     def _near(self, spec: DepartureScheduled) -> bool:
         return cut_off(self._yard, spec) <= self._end

@@ -149,7 +149,7 @@ class Day:
         return jobs
 
     def _suits(self, resource: ShiftResource, job: Job, length_m: float) -> bool:
-        ready, until = self.ready(resource, job), resource.available_until
+        ready, until = resource.available_from, resource.available_until
         return (
             (resource.kind != "track" or length_m <= (resource.length_m or length_m))
             and (ready is None or ready <= self.latest[job.first])

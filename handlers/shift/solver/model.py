@@ -27,6 +27,8 @@ class Pool:
     """By job."""
     by: dict[int, list[cp_model.IntVar]] = field(default_factory=dict)
     """By job, whether each member does it. Only once it is routed."""
+    brief: dict[TaskKind, int] = field(default_factory=dict)
+    """The minutes of its shortest job of each kind."""
     walks: dict[tuple[TaskKind, TaskKind], int] = field(default_factory=dict)
 
 
@@ -95,8 +97,12 @@ class DayModel:
         holder = next((jobs[job] for job in pool.serves if jobs[job].held), None)
         for job, serves in ((jobs[job], serves) for job, serves in pool.serves.items()):
             start = self.makeup.starts[job.first]
-            if (ready := day.ready(spec, job)) is not None:
-                self.model.add(start >= ready).only_enforce_if(serves)
+            if spec.available_from is not None:
+                detours = (
+                    day.walk(spec, spec.last_task, by) + pool.brief[by] + pool.walks[by, job.kind] for by in pool.brief
+                )
+                walk = min(day.walk(spec, spec.last_task, job.kind), *detours)
+                self.model.add(start >= spec.available_from + walk).only_enforce_if(serves)
             if spec.available_until is not None:
                 self.model.add(self.makeup.end(job.last) <= spec.available_until).only_enforce_if(serves)
             if holder and holder is not job:
@@ -165,7 +171,7 @@ class DayModel:
 
     def _shortest_walks(self, pool: Pool) -> dict[tuple[TaskKind, TaskKind], int]:
         """By way of other jobs, should that be quicker. No two jobs of a resource can be closer than this."""
-        day, brief = self._day, dict[TaskKind, int]()
+        day, brief = self._day, pool.brief
         for job in (day.jobs[job] for job in pool.serves):
             brief[job.kind] = min(day.minutes[job.last], brief.get(job.kind, day.minutes[job.last]))
         walks = {(a, b): day.walk(pool.spec, a, b) for a, b in product(brief, repeat=2)}

@@ -14,7 +14,7 @@ from handlers.shift.solver.day import Draft
 from handlers.shift.solver.model import DayModel
 from handlers.shift.solver.race import Race
 
-FIRST_TURN_S = 0.4
+FIRST_TURN_S, OPTIONS_PER_SECOND = 0.4, 10_000
 MOST_ROUTED_JOBS = 250
 """Routing takes a constraint for each pair of jobs."""
 CORRIDOR_MINUTES, FREED_TRAINS = 40, 4
@@ -31,8 +31,8 @@ class Stage:
 
 
 class Prover:
-    def __init__(self, race: Race, seed: int, *, repairs: bool = True) -> None:
-        self._race, self._day, self._random, self._repairs = race, race.day, random.Random(seed), repairs
+    def __init__(self, race: Race, seed: int) -> None:
+        self._race, self._day, self._random = race, race.day, random.Random(seed)
         day, of_tracks = race.day, {skill for r in race.day.resources if r.kind == "track" for skill in r.skills}
         self._trades = [skills for skills in day.trades if any(job.skill in skills for job in day.jobs)]
         self._all = frozenset[str]().union(*self._trades)
@@ -48,20 +48,26 @@ class Prover:
     def run(self) -> None:
         """Each round gives twice the time to the stages that are still open."""
         turn_s = FIRST_TURN_S
-        while not self._race.over and not self._stages[-1].settled:
+        while self._has_time and not self._stages[-1].settled:
             for stage in self._stages:
-                if not stage.settled and not self._race.over:
+                if not stage.settled and self._has_time:
                     self._raise_floor(stage, turn_s * stage.weight)
-            if self._repairs and self._routable and not self._race.over:
+            if self._routable and self._has_time:
                 self._repair(turn_s)
             turn_s *= 2
+
+    @property
+    def _has_time(self) -> bool:
+        """Building a model cannot be interrupted."""
+        options = sum(len(block.options) for block in self._day.blocks)
+        return not self._race.over and self._race.watch.left_s > options / OPTIONS_PER_SECOND
 
     def _raise_floor(self, stage: Stage, seconds: float) -> None:
         race, whole = self._race, stage.skills == self._all
         spent = race.cost if whole else self._spent(race.best, stage.skills)
         if not whole and self._floor(stage.skills) >= spent:
             return
-        model = self._model(stage.skills, routed=stage.routed)
+        model = self._model(stage.skills, spent, routed=stage.routed)
         # No one setting is best: the linear relaxation sees how cars fill trains, and slows the reasoning on times.
         linear, stage.turns = not stage.routed and stage.turns % 2 == 1, stage.turns + 1
         cost = model.cost if whole else model.cost_of(stage.skills)
@@ -83,14 +89,14 @@ class Prover:
         reach = [math.inf if task.train in freed else CORRIDOR_MINUTES for task in day.tasks]
         earliest = [int(max(day.earliest[task], start - reach[task])) for task, start in enumerate(best.starts)]
         latest = [int(min(day.latest[task], start + reach[task])) for task, start in enumerate(best.starts)]
-        model = self._model(self._all, routed=True, windows=(earliest, latest))
-        solver, status = self._solve(model, model.cost, self._race.cost, seconds)
+        model = self._model(self._all, below := day.cost(best), routed=True, windows=(earliest, latest))
+        solver, status = self._solve(model, model.cost, below, seconds)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self._race.offer(draft := model.draft(solver))
             self._race.leads.append(draft)
 
     def _model(
-        self, skills: frozenset[str], *, routed: bool, windows: tuple[list[int], list[int]] | None = None
+        self, skills: frozenset[str], below: int, *, routed: bool, windows: tuple[list[int], list[int]] | None = None
     ) -> DayModel:
         model = DayModel(self._day, skills, windows)
         if routed:
@@ -102,7 +108,7 @@ class Prover:
             model.model.add(model.cost >= self._race.bound)
             # Implied, but only this lets the presolve see that a crew is down to one or two.
             for trade in self._trades:
-                model.model.add(model.cost_of(trade) < self._race.cost - self._floor(self._all - trade))
+                model.model.add(model.cost_of(trade) < below - self._floor(self._all - trade))
         return model
 
     def _solve(

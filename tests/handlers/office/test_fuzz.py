@@ -11,10 +11,13 @@ from hypothesis import strategies as st
 from daemon.hub import Outgoing
 from handlers.office.reading import read
 from schemas.events import EVENTS
+from schemas.rules import PAPERS_MINUTES
+from tests.handlers.shift.test_planner import ROSTER
 from tests.support.events import START, stamp, tracks
 from tests.support.papers import swaps_example
 from tests.support.scene import Scene
 
+SHIFT = {"time_limit_s": 0.02}
 SEEDS = int(os.environ.get("FUZZ_SEEDS", 40))
 LAYOUT = tracks(receiving=2, classification=3, departure=1, storage=2, repair=1)
 JSON = st.recursive(
@@ -52,7 +55,10 @@ class Nonsense:
         proposal = rng.choice([p.data for p in yard.proposals.values()] or [None])
         described = kind.name in ("track.reported", "train.expected", "train.arrived")
         fields = {
-            **{name: self.pick("ABC") for name in ("order", "request", "task", "resource", "region", "cut")},
+            **{name: self.pick("ABC") for name in ("order", "request", "region", "cut")},
+            "task": f"{self.pick('ABCFGH')}/{self.pick(list(PAPERS_MINUTES))}",
+            "resource": self.pick(ROSTER)["id"],
+            "resources": ROSTER * bool(yard.roster),
             "train": self.pick("FGH" if "depart" in kind.name else "ABC"),
             "service": self.pick("ST"),
             "track": self.pick(LAYOUT)["id"],
@@ -93,8 +99,8 @@ class Nonsense:
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_valid_events_in_any_order(seed):
     rng = random.Random(seed)
-    nonsense, scene = Nonsense(rng), Scene(planning={"approval": rng.choice(["auto", "manual"])})
-    scene.tell(0, "yard.configured", tracks=LAYOUT)
+    nonsense, scene = Nonsense(rng), Scene(planning={"approval": rng.choice(["auto", "manual"]), "shift": SHIFT})
+    scene.tell(0, "yard.configured", tracks=LAYOUT, resources=ROSTER * (seed % 2))
     for _ in range(120):
         minute, name, data = nonsense.event(scene.yard)
         scene.tell(minute, name, **data)

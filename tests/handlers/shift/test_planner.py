@@ -1,6 +1,8 @@
 import pytest
+from pydantic_core import to_json
 
 from handlers.office.planners import planners_named
+from handlers.office.reading import read
 from handlers.office.solving import solve
 from handlers.yard.cuts import cut_queue
 from handlers.yard.shift import in_effect
@@ -262,3 +264,116 @@ def test_a_roster_that_makes_no_sense_is_refused(data, cause):
     scene = Scene()
     assert scene.tell(0, "yard.configured", tracks=tracks(receiving=1), **data) == "refused"
     assert cause in scene.refusal
+
+
+def pass_time(scene, first, last):
+    """Minute by minute. Returns the plans published."""
+    plans = []
+    for minute in range(int((at(first) - at(0)).total_seconds()) // 60, int((at(last) - at(0)).total_seconds()) // 60):
+        scene.office.tick(at(minute))
+        plans += scene.plan("shift")
+    assert not scene.errors
+    return plans
+
+
+def test_a_train_that_is_already_here_can_be_put_up_for_approval():
+    scene = yard_with(approval="manual")
+    scene.tell("5:00", "track.reported", track="C3", cars=cars("f1", booked_on="F1"))
+    scene.tell("6:00", "train.arrived", train="A", track="R1")
+    scene.office.tick(at("6:30"))
+    plan = plan_of(scene)
+    assert scene.tell("6:30", "decision.accepted", key=plan.key, revision=plan.revision) == "applied"
+    assert who(plan, "F1/open", "classification_track") == "C3"
+
+
+def test_a_hump_that_is_never_reported_moves_on_in_steps():
+    scene = yard_with()
+    scene.tell("6:00", "train.arrived", train="A", track="R1")
+    plans = pass_time(scene, "6:00", "8:00")
+    assert len(plans) <= 12
+    assert plans[-1].starts["A/hump"] > at("7:30")
+
+
+def test_unserved_work_is_not_taken_for_done_and_its_train_stays_in_the_plan():
+    scene = yard_with()
+    scene.tell("5:00", "train.cancelled", train="A")
+    scene.tell("9:00", "duty.changed", resource="inspector", on_duty=False)
+    pass_time(scene, "9:00", "13:10")
+    assert len(pass_time(scene, "13:10", "14:10")) <= 13
+    assert {("unserved", "inspection"), ("departure_late", "F1")} <= set(scene.alerts)
+
+
+def test_a_name_that_comes_back_does_not_inherit_the_last_runs_reports():
+    scene = yard_with()
+    scene.tell("14:00", "train.departed", train="F1")
+    scene.tell("14:05", "task.finished", task="F1/depart")
+    scene.schedule("F1", "37:00", told="14:10")
+    scene.tell("30:00", "train.arrived", train="B", track="R1", cars=cars("b1", booked_on="F1"))
+    assert plan_of(scene).makeup["B on F1"] == "F1"
+
+
+def test_two_long_cuts_are_not_humped_at_once_to_save_their_connections():
+    scene = yard_with(roster=[*ROSTER, ROSTER[0] | {"id": "engine 2"}])
+    for train in "AB":
+        consist = cars(*(f"{train}{number}" for number in range(90)), booked_on="F1")
+        scene.tell("5:00", "train.expected", train=train, eta=stamp("8:30"), cars=consist)
+    assert (sorted(plan_of(scene).makeup.values()), scene.alerts) == (["F1", "F2"], [])
+
+
+def test_a_shared_track_is_free_only_when_all_its_trains_have_gone():
+    scene = yard_with(layout=tracks(receiving=1, classification=1, departure=1))
+    scene.tell("5:00", "train.cancelled", train="A")
+    scene.schedule("G", "13:50", service="G", told="5:00", from_bowl=True)
+    scene.schedule("H", "16:00", service="H", told="5:00")
+    scene.tell("5:00", "track.reported", track="C1", cars=[car("f", booked_on="F1"), car("g", booked_on="G")])
+    plan = plan_of(scene)
+    assert plan.starts["H/open"] >= plan.ends["G/depart"] or who(plan, "H/open", "classification_track") is None
+
+
+def test_a_trains_own_cars_do_not_bar_a_track_to_it():
+    scene = yard_with(layout=tracks(receiving=1, classification=2, departure=1))
+    scene.tell("5:00", "track.reported", track="D1", cars=cars("early", booked_on="F1"))
+    scene.tell("6:00", "train.arrived", train="A", track="R1")
+    cuts = [{"cut": car, "cars": [car], "hump_at": stamp(time)} for car, time in (("a1", "7:00"), ("a2", "7:30"))]
+    scene.tell("6:00", "hump.queued", cuts=cuts)
+    scene.tell("6:00", "train.expected", train="B", eta=stamp("12:00"), cars=cars("b1", booked_on="F2"))
+    assert (who(plan_of(scene), "B/arrive", "receiving_track"), scene.alerts) == ("R1", [])
+
+
+def test_nobody_is_shown_on_two_tasks_at_once():
+    scene = yard_with()
+    scene.tell("5:00", "train.expected", train="B", eta=stamp("7:00"), cars=cars("b1", booked_on="F2"))
+    plan_of(scene)
+    for train, track, when in (("A", "R1", "6:00"), ("B", "R2", "7:00")):
+        scene.tell(when, "train.arrived", train=train, track=track)
+    for train in "AB":
+        scene.tell("7:05", "task.started", task=f"{train}/uncouple")
+    plan = plan_of(scene)
+    assert who(plan, "A/uncouple", "uncoupling") != who(plan, "B/uncouple", "uncoupling")
+
+
+def test_a_report_that_a_track_is_opened_needs_no_end():
+    scene = yard_with()
+    scene.tell("6:00", "train.arrived", train="A", track="R1")
+    for task in ("F1/open", "A/hump"):
+        scene.tell("6:40", "task.started", task=task)
+    assert plan_of(scene).makeup == {"A on F1": "F1"}
+
+
+def test_unbooked_cars_count_towards_the_length_of_their_train():
+    layout = tracks(receiving=1, classification=3)
+    layout[1]["length_m"] = layout[2]["length_m"] = 300
+    scene = yard_with(layout=layout)
+    consist = cars(*map(str, range(40)), destination="west")
+    scene.tell("5:00", "train.expected", train="A", eta=stamp("6:00"), cars=consist)
+    assert who(plan_of(scene), "F1/open", "classification_track") == "C3"
+
+
+def test_a_vast_yard_with_long_names_still_fits_in_a_message():
+    scene, names = yard_with(shift={"time_limit_s": 0.1}), [f"{number:0100}" for number in range(100)]
+    scene.receive = lambda *events: [scene.office.receive(read(to_json(e), "a test", scene.now)) for e in events]
+    for name in names:
+        scene.schedule(name, "14:00", service=name, told="5:00")
+        consist = [car(f"{name[-3:]}{train[-3:]}", booked_on=train) for train in names[:30]]
+        scene.tell("5:00", "train.expected", train=name, eta=stamp("6:00"), cars=consist)
+    assert 100_000 < len(plan_of(scene).model_dump_json()) < 900_000

@@ -133,3 +133,26 @@ def test_a_problem_that_makes_no_sense_is_refused(task, change, cause):
     tasks[task] |= change
     with pytest.raises(ValueError, match=cause):
         changed(day(1, seed=1), tasks=tasks)
+
+
+def test_a_job_that_a_resource_reaches_sooner_by_way_of_another_is_not_ruled_out():
+    def task(kind, start):
+        return {
+            "id": kind,
+            "train": "A",
+            "kind": kind,
+            "minutes": 1,
+            "earliest": start,
+            "latest": start,
+            "needs": ["s"],
+        }
+
+    problem = ShiftProblem(
+        trains=[{"id": "A", "direction": "inbound"}],
+        blocks=[],
+        tasks=[task("uncouple", 0), task("special", 1)],
+        resources=[{"id": "r", "kind": "staff", "skills": ["s"], "cost": 1, "available_from": 0, "last_task": "hump"}],
+        transitions={"staff": {"hump": {"special": 50}}},
+        unserved_cost=100,
+    )
+    assert solved(problem).cost == least_cost(problem) == 1

@@ -55,9 +55,7 @@ DESTROY = {
     "inbound": Destroy(4, INBOUND, noise=200, blocks=True),
 }
 REPAIR = {
-    "random": Repair(),
     "weighted": Repair(weight=1000),
-    "tightest": Repair(slack=1, weight=100),
     "in-time": Repair(time=1, gap=1),
     "blocks-first": Repair(blocks=APART, slack=1),
     "blocks-last": Repair(blocks=-APART, weight=1000),
