@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint dev
+.PHONY: demo test lint dev schemas
 
 demo: $(VENV)/.installed  ## Run the daemon on a synthetic yard. Needs no broker.
 	$(VENV)/bin/yardd demo $(ARGS)
@@ -16,6 +16,9 @@ lint: dev
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+schemas: dev  ## Write docs/api anew from the schemas package.
+	$(VENV)/bin/python -m daemon.contracts docs/api
 
 dev: $(VENV)/.dev
 

@@ -8,7 +8,8 @@ import asyncio
 import random
 import sys
 import time
-from statistics import mean, median
+from itertools import product
+from statistics import mean, median, stdev
 
 from benchmarks.ruf_cordeau import Instances
 from handlers.shift.checker import check
@@ -58,25 +59,23 @@ def table(instances, seconds=30):
             )
 
 
-def ablation(instances, seconds=1, seeds=3):
-    """The search alone, on short time, where a lost operator shows most."""
-    days = [Day(problem) for _, problem in sample(instances, 20, 15)]
+def ablation(instances, iterations=10_000, seeds=6):
+    """The search alone and short, where an operator shows most. It counts iterations, so no other load matters."""
+    days = [Day(problem) for _, problem in sample(instances, 20, 30)]
 
-    def cost_without(*names, first_seed=0):
-        costs = []
-        for planned, seed in ((planned, seed) for planned in days for seed in range(seeds)):
-            options = greedy_makeup(planned, planned.wishes)
-            start = staffed(planned, timed(planned, options, planned.wishes), options, [[]] * len(planned.jobs))
-            race = Race(planned, start, Stopwatch(seconds))
-            kept = ([row for name, row in rows.items() if name not in names] for rows in (DESTROY, REPAIR))
-            Campaign(race, first_seed + seed, *kept).run()
-            costs.append(race.cost)
-        return mean(costs)
+    def cost(planned, seed, without):
+        options = greedy_makeup(planned, planned.wishes)
+        start = staffed(planned, timed(planned, options, planned.wishes), options, [[]] * len(planned.jobs))
+        kept = ([row for name, row in rows.items() if name not in without] for rows in (DESTROY, REPAIR))
+        Campaign(race := Race(planned, start, Stopwatch(3600)), seed, *kept).run(iterations)
+        return race.cost
 
-    whole, again = cost_without(), cost_without(first_seed=seeds)
-    print(f"| Without | Mean cost |\n| nothing | {whole:.1f}, and with other seeds {again:.1f} |")
+    runs = list(product(days, range(seeds)))
+    whole = [cost(*run, ()) for run in runs]
+    print(f"With all operators: {mean(whole):.1f}\n| Without | Dearer by | Standard error |")
     for family, names in FAMILIES.items():
-        print(f"| {family}: {', '.join(f'`{name}`' for name in names)} | {cost_without(*names):.1f} |", flush=True)
+        rises = [cost(*run, names) - base for run, base in zip(runs, whole, strict=True)]
+        print(f"| {family} | {mean(rises):.1f} | {stdev(rises) / len(runs) ** 0.5:.1f} |", flush=True)
 
 
 FAMILIES = {

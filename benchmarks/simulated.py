@@ -44,7 +44,7 @@ def main(days=30, seed=1):
         "Car hours in the yard, for each car that left": lambda s: f"{s['car_minutes'] / 60 / s['departed_cars']:.2f}",
         "Missed connections": lambda s: s["missed"],
         "Re-tags": lambda s: s["retags"],
-        "Engine moves in storage": lambda s: s["storage_moves"],
+        "Engine moves in storage, and cars fetched": lambda s: f"{s['storage_moves']}, {s['fetched_cars']}",
         "Engine moves in the bowl": lambda s: s["bowl_moves"],
         "Bowl tracks in use, mean and most": lambda s: f"{s['track_minutes'] / s['minutes']:.1f}, {s['most_tracks']}",
         "Engines and staff used in a shift": lambda s: f"{s['crew_shifts'] / (3 * days):.2f}",

@@ -65,7 +65,7 @@ class Engine:
         self._wake, self._stopped = asyncio.Event(), False
         self._breathe_at = 0.0
         self._failures = Counter[tuple[str, str]]()
-        self._paces: dict[str, Pace] = defaultdict(Pace, {yard: Pace() for yard in self.office.yards})
+        self._paces: dict[str, Pace] = defaultdict(Pace, {n: Pace(y.feed_events) for n, y in self.office.yards.items()})
 
     def outlooks(self) -> dict[str, Outlook]:
         yards = self.office.yards.items()
@@ -144,9 +144,8 @@ class Engine:
             tasks.create_task(self._solve(job, tasks))
 
     async def _solve(self, job: Job, tasks: asyncio.TaskGroup) -> None:
-        metrics, began, behind_since = self._plant.metrics, time.monotonic(), self._paces[job.yard].behind_since
-        if not self.office.agendas(job.yard)[job.planner].failed or job.planner not in behind_since:
-            behind_since[job.planner] = time.time()
+        metrics, began = self._plant.metrics, time.monotonic()
+        self._paces[job.yard].behind_since(self.office.agendas(job.yard)[job.planner])
         try:
             plan = await self._plant.workers.solve(job)
         except WorkerFailed as failure:
@@ -173,8 +172,8 @@ class Engine:
 
     def _report(self, batch: Batch, outcomes: Counter[Any]) -> None:
         metrics = self._plant.metrics
-        for yard in {entry.yard for entry in batch.entries if entry.kind == "event"}:
-            self._paces[yard].heard_at = time.time()
+        for yard in {entry.yard for entry in batch.entries}:
+            self._paces[yard].note_feed(self.office.yard(yard))
         for outcome, count in outcomes.items():
             metrics.events.labels(outcome).inc(count)
         for yard, error in batch.errors:

@@ -14,13 +14,17 @@ from aiokafka.errors import KafkaError
 from daemon.errors import BadInput, Unavailable
 from daemon.health import describe
 from daemon.http.client import call, session
+from daemon.importing.times import moment
 from daemon.journal.database import Database
 from daemon.journal.folder import instance_file, journal_file
 from daemon.kafka.mirror import mirror
 from handlers.office.ledger import Ledger
+from handlers.yard.layout import layout_of
 from handlers.yard.view import view_of
 from schemas.base import DUSK
+from schemas.events import YardConfigured
 from schemas.faults import near_miss
+from schemas.journal import Entry, Snapshot
 from schemas.settings import Settings
 
 
@@ -33,6 +37,21 @@ async def view_at(settings: Settings, yard: str | None, at: str | None) -> dict[
             begins = f"{database.begins_at(name):%Y-%m-%dT%H:%M:%SZ}"
             raise BadInput(f"the journal of yard {name} reaches back only to {begins} (journal.retention_days)")
     return view_of(Ledger(*history).yard).model_dump(mode="json")
+
+
+def stored_histories(settings: Settings, only: str | None = None) -> list[tuple[Snapshot, list[Entry]]]:
+    """From the data folder, if that has a journal."""
+    if not journal_file(settings.data).exists():
+        return []
+    with closing(Database(journal_file(settings.data))) as database:
+        return [history for yard in database.yards() if only in (None, yard) and (history := database.history(yard))]
+
+
+def known_layout(settings: Settings, name: str) -> YardConfigured | None:
+    for yard in (Ledger(*history).yard for history in stored_histories(settings, name)):
+        if yard.tracks:
+            return layout_of(yard)
+    return settings.yards.get(name)
 
 
 async def ask_daemon(settings: Settings, yard: str | None) -> Any:
@@ -90,9 +109,6 @@ def _choose(yard: str | None, known: list[str]) -> str:
 
 def _moment(text: str) -> datetime:
     try:
-        moment = datetime.fromisoformat(text.strip().upper())
-    except ValueError:
-        raise BadInput(f"--at: {text} is not a time such as 2026-03-02T14:30Z") from None
-    if moment.tzinfo is None:
-        raise BadInput(f"--at: {text} could be in any zone; end it in Z or an offset such as +01:00")
-    return moment
+        return moment(text.strip(), None)
+    except ValueError as error:
+        raise BadInput(f"--at: {error}; write it like 2026-03-02T14:30Z, with Z or an offset such as +01:00") from None

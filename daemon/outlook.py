@@ -2,20 +2,30 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from handlers.office.desk import Agenda
 from handlers.yard.state import Yard
 
 
-@dataclass
 class Pace:
     """Times are the machine's, in epoch seconds."""
 
-    heard_at: float = field(default_factory=time.time)
-    """When the last event came, or the engine started."""
-    behind_since: dict[str, float] = field(default_factory=dict)
-    """For each planner, when it was given the oldest job that it has not answered."""
+    def __init__(self, feed_events: int = 0) -> None:
+        self.heard_at: float | None = None
+        """When the feed's last event came. None if none has since the engine started."""
+        self._feed_events, self._behind = feed_events, dict[str, tuple[int, float]]()
+
+    def note_feed(self, yard: Yard) -> None:
+        if yard.feed_events != self._feed_events:
+            self._feed_events, self.heard_at = yard.feed_events, time.time()
+
+    def behind_since(self, agenda: Agenda) -> float:
+        """The first time that this is asked after the planner's last usable answer."""
+        answers, since = self._behind.get(agenda.planner.name, (-1, 0))
+        if answers != agenda.answers:
+            self._behind[agenda.planner.name] = (agenda.answers, since := time.time())
+        return since
 
 
 @dataclass(frozen=True)
@@ -30,8 +40,8 @@ class Outlook:
 
     def plan_age_s(self, planner: str) -> float:
         """For how long its plans have lagged behind the yard."""
-        agenda, now = self.agendas[planner], time.time()
-        return now - self.pace.behind_since.get(planner, now) if agenda.busy or agenda.failed else 0
+        agenda = self.agendas[planner]
+        return max(0, time.time() - self.pace.behind_since(agenda)) if agenda.busy or agenda.failed else 0
 
     def gap(self, planner: str) -> float | None:
         """Of its last plan. None if it has none, or looked for no bound."""

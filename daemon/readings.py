@@ -48,8 +48,13 @@ def _connections(yard: Yard) -> Samples:
 # A name that ends in `_total` is a counter. These are part of the state, and carry on across restarts and takeovers.
 OF_YARDS: list[tuple[str, str, list[str], Callable[[Yard], Samples | float]]] = [
     ("clock_timestamp_seconds", "The yard's clock.", [], lambda yard: yard.clock.timestamp()),
-    ("last_event_timestamp_seconds", "The latest time on an event.", [], lambda yard: yard.newest.timestamp()),
-    ("applied_events_total", "Distinct events applied.", [], lambda yard: yard.events_applied),
+    (
+        "last_event_timestamp_seconds",
+        "The latest time on an event of the feed.",
+        [],
+        lambda yard: yard.fed_at.timestamp(),
+    ),
+    ("feed_events_total", "Distinct events, without answers and settings.", [], lambda yard: yard.feed_events),
     ("waiting_events", "Events waiting for what they name.", [], lambda yard: len(yard.waiting)),
     ("cars", "Cars, by where they are.", ["place"], _cars),
     ("tracks", "Tracks, by their use.", ["kind", "state"], _tracks),

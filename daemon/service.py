@@ -19,6 +19,7 @@ from daemon.journal.hub import SqliteHub
 from daemon.kafka.hub import KafkaHub
 from daemon.metrics import Metrics
 from daemon.mqtt.bus import MqttBus
+from daemon.reader import Reader
 from daemon.systemd import keep_systemd_told
 from daemon.workers.pool import WorkerPool
 from handlers.office.planners import PLANNERS
@@ -48,7 +49,7 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
             await plant.workers.warm(PLANNERS[name].solver for name in settings.planners)
             stack.push_async_callback(_stop, tasks.create_task(hub.run()))
             if settings.mqtt.url:
-                bus = MqttBus(settings.mqtt, instance, hub, health, plant.metrics)
+                bus = MqttBus(settings.mqtt, instance, hub, health, plant.metrics, Reader(settings))
                 stack.push_async_callback(_stop, tasks.create_task(bus.run()))
             address = await stack.enter_async_context(
                 serving(settings.http, Routes(hub, health, plant.metrics, settings))

@@ -3,6 +3,7 @@
 import textwrap
 from zoneinfo import ZoneInfo
 
+from daemon.columns import in_columns
 from schemas.decisions import MarshallingPlanned, Move
 from schemas.messages import AnyDecision
 from schemas.views import CarView, CutView, YardView
@@ -23,8 +24,6 @@ def _page(yard: YardView, cut: CutView, decision: AnyDecision) -> str:
     cars = {car.id: car for track in yard.tracks for car in track.cars} | {car.id: car for car in yard.bowl}
     waiting = set(cut.cars) & cars.keys()
     rows = [_row(number, move, cars[move.car]) for number, move in enumerate(plan.moves, 1) if move.car in waiting]
-    widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
-    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (HEADINGS, *rows)]
     pulls = [f"Pull {block}: {', '.join(tracks)}" for block, tracks in plan.blocks.items() if len(tracks) > 1]
     hump_at, planned_at = cut.hump_at.astimezone(zone), decision.time.astimezone(zone)
     lines = [
@@ -33,9 +32,7 @@ def _page(yard: YardView, cut: CutView, decision: AnyDecision) -> str:
         *(["NOT YET ACCEPTED"] if decision in yard.proposals else []),
         *textwrap.wrap(plan.reason, WIDTH),
         "",
-        table[0],
-        "-" * max(map(len, table)),
-        *table[1:],
+        *in_columns(HEADINGS, rows),
         "",
         *(line for pull in pulls for line in textwrap.wrap(pull, WIDTH, subsequent_indent="  ")),
         "Advice only. The yard's own safety rules come first.",

@@ -1,17 +1,18 @@
 # A whole control room on one machine, around a synthetic yard. Its ports are open on loopback only.
 #   BOARD_TOKEN=choose-one docker compose -f deploy/compose.yaml up --build
+# Each start simulates a new yard. `down --volumes` forgets the old ones.
 name: yardd
 
 x-yardd: &yardd
   image: yardd
-  build: {context: .., dockerfile: deploy/Dockerfile}
-  pull_policy: build
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 
 services:
   yardd:
     <<: *yardd
+    build: {context: .., dockerfile: deploy/Dockerfile}
+    pull_policy: build
     # A real yard leaves out `--clock events`, and the simulator.
     command: [run, --kafka, "kafka:9092", --mqtt, "mqtt://mosquitto:1883", --clock, events]
     environment:
@@ -23,6 +24,7 @@ services:
 
   simulator:
     <<: *yardd
+    pull_policy: never
     command: [simulate, --mqtt, "mqtt://mosquitto:1883", --speed, "120"]
     environment:
       YARDD_HTTP__ADDRESS: 127.0.0.1:8470

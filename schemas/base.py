@@ -40,9 +40,10 @@ def _in_utc(moment: datetime) -> datetime:
     return moment
 
 
+NAME_TEXT = StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=NO_CONTROL_CHARACTERS)
 Name = Annotated[
     str,
-    StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=NO_CONTROL_CHARACTERS),
+    NAME_TEXT,
     # macOS writes an umlaut as two code points and Windows as one. They are one name.
     AfterValidator(partial(unicodedata.normalize, "NFC")),
 ]

@@ -19,8 +19,9 @@ from schemas.base import (
     Priority,
     require_distinct,
 )
+from schemas.car_ids import CarId
 from schemas.rules import Headway, Planning
-from schemas.stock import CarDetails, CarIds, Cars, Resource, Track
+from schemas.stock import CarDetails, CarIds, Cars, Flags, Resource, Track
 
 
 class EventData(Model):
@@ -83,6 +84,11 @@ class CarsMoved(EventData):
 class CarCorrected(EventData):
     name = "car.corrected"
     car: CarDetails
+    add_flags: Flags = ()
+    remove_flags: Flags = ()
+    """Both are for a sender that does not know the car's other flags."""
+    if_known: bool = False
+    """For a sender that does not know whether the yard has the car. If not, the event does nothing."""
 
 
 class DepartureScheduled(EventData):
@@ -167,13 +173,13 @@ class HumpQueued(EventData):
 class CutHumped(EventData):
     name = "cut.humped"
     cut: Name
-    tracks: dict[Name, Name] = Field({}, max_length=MAX_CARS_PER_LIST)
+    tracks: dict[CarId, Name] = Field({}, max_length=MAX_CARS_PER_LIST)
     """Car to track, where it differed from the plan."""
 
 
 class CarHumped(EventData):
     name = "car.humped"
-    car: Name
+    car: CarId
     track: Name
 
 

@@ -1,5 +1,6 @@
 """Pydantic's errors, reworded to name the field, the cause and the likely remedy."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -31,7 +32,8 @@ def faults_of(error: ValidationError, *, skip: int = 0, quote_input: bool = True
 
 def near_miss(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
-    close = get_close_matches(word[:200].lower(), by_lower_case, n=1, cutoff=0.75)
+    alike = [name for name in by_lower_case if _skeleton(name) == _skeleton(word.lower())]
+    close = alike or get_close_matches(word[:200].lower(), by_lower_case, n=1, cutoff=0.75)
     return f"; did you mean {by_lower_case[close[0]]}?" if close and by_lower_case[close[0]] != word else ""
 
 
@@ -41,6 +43,11 @@ def look_alikes(names: Iterable[str]) -> list[list[str]]:
     for name in sorted(names):
         groups[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def _skeleton(name: str) -> str:
+    """`C 01` and `c-1` are too short for anything cleverer to match them with `C1`."""
+    return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", name[:200])
 
 
 def _fault(detail: ErrorDetails, skip: int, quote_input: bool) -> Fault:

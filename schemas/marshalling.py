@@ -1,19 +1,20 @@
 """The train marshalling problem: sort one train by destination on the fewest tracks."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
+from unicodedata import normalize
 
 from pydantic import Field, model_validator
 
-from schemas.base import MAX_CARS_PER_LIST, Name, require_distinct
+from schemas.base import MAX_CARS_PER_LIST, NAME_TEXT, require_distinct
 from schemas.plans import Plan, Problem
 
 
 @dataclass(slots=True)
 class InboundCar:
     # Not a model: reading and sorting a long train takes less time than making a model for each of its cars.
-    id: Name
-    destination: Name | None
+    id: Annotated[str, NAME_TEXT]
+    destination: Annotated[str, NAME_TEXT] | None
     """Cars without one are kept together, like any other destination."""
 
 
@@ -27,6 +28,10 @@ class MarshallingProblem(Problem):
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         require_distinct("car", [car.id for car in self.cars])
+        # As `Name` would, but once for each destination and not for each car.
+        if not all(map(str.isascii, self.labels())):
+            for car in self.cars:
+                car.destination = car.destination and normalize("NFC", car.destination)
         return self
 
 

@@ -112,6 +112,13 @@ class HttpSettings(Model):
         return self
 
 
+class TafSettings(Model):
+    places: dict[Annotated[str, Field(pattern=r"^[A-Z]{2}\d{5}$")], Name] = Field(default_factory=dict)
+    """A name for each location, such as `DE14421`: a yard's id, or a destination."""
+    types: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], Name] = Field(default_factory=dict)
+    """The car type for a wagon number's fifth to eighth digits, or for the first of those."""
+
+
 class JournalSettings(Model):
     retention_days: float = Field(30, ge=0, le=36_500)
     """How far back `yardd state --at` reaches."""
@@ -138,6 +145,7 @@ class Settings(Planning):
     http: HttpSettings = HttpSettings()
     mqtt: MqttSettings = MqttSettings()
     kafka: KafkaSettings = KafkaSettings()
+    taf: TafSettings = TafSettings()
     journal: JournalSettings = JournalSettings()
     workers: WorkerSettings = WorkerSettings()
     limits: Limits = Limits()

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from schemas.base import MAX_CARS_PER_LIST, Measure, Model, Moment, Name, Price, require_distinct
+from schemas.car_ids import CarId
 
 Flag = Literal["private", "hazmat", "no_hump", "bad_order", "held"]
 Flags = Annotated[tuple[Flag, ...], Field(max_length=20), AfterValidator(lambda flags: tuple(sorted(set(flags))))]
@@ -14,7 +15,7 @@ TrackKind = Literal["receiving", "classification", "departure", "storage", "repa
 class CarDetails(Model):
     """What a feed says of a car. For a car already known, a field left out keeps its value."""
 
-    id: Name
+    id: CarId
     type: Name | None = None
     empty: bool = False
     destination: Name | None = None
@@ -60,4 +61,4 @@ def _distinct_ids(cars: list[str]) -> list[str]:
 
 
 Cars = Annotated[list[Car], Field(max_length=MAX_CARS_PER_LIST, fail_fast=True), AfterValidator(_distinct_cars)]
-CarIds = Annotated[list[Name], Field(max_length=MAX_CARS_PER_LIST, fail_fast=True), AfterValidator(_distinct_ids)]
+CarIds = Annotated[list[CarId], Field(max_length=MAX_CARS_PER_LIST, fail_fast=True), AfterValidator(_distinct_ids)]

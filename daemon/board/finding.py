@@ -6,13 +6,14 @@ from daemon.board.rendering import render
 from handlers.yard.promises import promises
 from handlers.yard.state import Yard
 from handlers.yard.view import history_of
+from schemas.car_ids import car_id
 
 MOST_MATCHES = 12
 
 
 def found_car(yard: Yard, query: str) -> tuple[str | None, str]:
     """The id if just one car is meant, and the HTML."""
-    wanted, gone = _bare(query), yard.gone.get("car", {})
+    wanted, gone = _bare(car_id(query) if car_id(query) in yard.cars else query), yard.gone.get("car", {})
     matches = [name for name in dict.fromkeys([*yard.cars, *gone]) if wanted in _bare(name)]
     matches = [query] if query in matches else [name for name in matches if _bare(name) == wanted] or matches
     if len(matches) != 1:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from markupsafe import Markup
@@ -13,14 +13,12 @@ from daemon.board.log import Log
 from daemon.board.rendering import render
 from daemon.board.tracks import TrackPlan
 from daemon.gantt import Work, gantt
-from handlers.marshalling.problem import hump_list
 from handlers.shift.chains import minute_of, moment_of
 from handlers.yard.bookings import cut_off
 from handlers.yard.cuts import Cut, cut_queue
-from handlers.yard.decisions import offered
 from handlers.yard.shift import KEY
 from handlers.yard.state import Yard
-from schemas.decisions import ShiftPlanned
+from schemas.decisions import ShiftPlanned, plan_key
 from schemas.rules import TRACK_SKILLS
 
 MOST_CUTS = 10
@@ -58,10 +56,18 @@ def _at_risk(yard: Yard, cut: Cut) -> Iterator[Connection]:
         yield Connection(train, booked[train], spare[train] // timedelta(minutes=1))
 
 
+def _shown(yard: Yard, key: str) -> Any:
+    """What the crews are working to. A proposal is drawn only while nothing is in force."""
+    decision = yard.plans.get(key) or yard.proposals.get(key)
+    return decision.data if decision else None
+
+
 def _hump_list(yard: Yard, queue: list[Cut]) -> str:
     """Cars that roll to one track after each other are one line."""
     arrived = sorted((cut for cut in queue if cut.due_at is None), key=lambda cut: not cut.started)
-    cut, plan = next(((cut, plan) for cut in arrived if (plan := hump_list(yard, cut.id))), (None, None))
+    cut, plan = next(
+        ((cut, plan) for cut in arrived if (plan := _shown(yard, plan_key("marshalling", cut.id)))), (None, None)
+    )
     waiting = {car.id for car in cut.cars} if cut else set()
     moves = [(number, move) for number, move in enumerate(plan.moves if plan else [], 1) if move.car in waiting]
     runs = [list(run) for _, run in groupby(moves, lambda item: (item[1].track, item[1].shove, item[1].purpose))]
@@ -70,7 +76,7 @@ def _hump_list(yard: Yard, queue: list[Cut]) -> str:
 
 def _shift(yard: Yard) -> str:
     """Classification tracks are left out: the bowl's own panel shows them."""
-    plan, zone, now = offered(yard, KEY), ZoneInfo(yard.timezone), minute_of(yard.clock)
+    plan, zone, now = _shown(yard, KEY), ZoneInfo(yard.timezone), minute_of(yard.clock)
     if not isinstance(plan, ShiftPlanned):
         return render("shift", yard, plan=None, chart=None)
     tasks = {}

@@ -24,6 +24,7 @@ def render(template: str, yard: Yard, **context: object) -> str:
 
     def when(moment: datetime, pattern: str | None = None) -> str:
         local = moment.astimezone(zone)
-        return local.strftime(pattern or ("%H:%M" if local.date() == today else "%a %H:%M"))
+        days = abs((local.date() - today).days)
+        return local.strftime(pattern or ("%H:%M" if not days else "%a %H:%M" if days <= 3 else "%d %b %H:%M"))
 
     return _TEMPLATES.get_template(f"{template}.html").render(yard=yard, when=when, counted=counted, **context)

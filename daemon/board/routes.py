@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
+from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
@@ -14,7 +15,6 @@ from daemon.health import Health
 from daemon.http.lookup import outlook_of
 from daemon.hub import Hub
 from daemon.outlook import Outlook
-from handlers.yard.local_time import local_time
 from schemas.settings import Settings
 
 FILES = {"/": "index.html", "/board/board.css": "board.css", "/board/board.js": "board.js"}
@@ -34,8 +34,8 @@ class Board:
         self._drawn: dict[str, tuple[str, float, dict[str, str]]] = {}
         self.table = [
             *(web.get(path, self.file) for path in FILES),
-            web.get("/board/yards/{yard:[^/]+}", self.panels),
-            web.get("/board/yards/{yard:[^/]+}/car", self.car),
+            web.get("/board/panels", self.panels),
+            web.get("/board/car", self.car),
         ]
 
     async def file(self, request: web.Request) -> web.Response:
@@ -45,8 +45,16 @@ class Board:
         return web.Response(text=text, content_type=TYPES[name.rpartition(".")[2]], headers=headers)
 
     async def panels(self, request: web.Request) -> web.Response:
-        """Without the panels, if the page has this version of them."""
-        outlook = outlook_of(self._hub, request)
+        """Of the yard asked for, or else the one heard from last. Left out if the page has this version of them."""
+        outlooks = self._hub.outlooks()
+        latest = max(
+            outlooks, key=lambda name: (outlooks[name].pace.heard_at or 0, outlooks[name].yard.fed_at), default=None
+        )
+        name = request.query.get("yard", latest)
+        if name is None or name not in outlooks:
+            lack = f"This instance has no yard {name}." if name else "yardd has heard of no yard yet."
+            return web.json_response({"yards": sorted(outlooks), "warnings": [lack, *self._troubles()]})
+        outlook = outlooks[name]
         yard, log = outlook.yard, self._logs.setdefault(outlook.yard.id, Log())
         await log.catch_up(self._hub, yard)
         version, rests_until, panels = self._drawn.get(yard.id, ("", 0, {}))
@@ -56,24 +64,38 @@ class Board:
         for gone in self._logs.keys() - self._hub.outlooks().keys():
             del self._logs[gone]
             self._drawn.pop(gone, None)
-        state = {"version": version, "clock": yard.clock.isoformat(), "warnings": list(self._warnings(outlook))}
+        state: dict[str, object] = {
+            "yards": sorted(outlooks),
+            "yard": yard.id,
+            "warnings": [*self._troubles(), *self._doubts(outlook)],
+        }
+        state |= {"version": version, "clock": yard.clock.isoformat(), "sequence": log.sequence}
         return web.json_response(state | ({} if request.query.get("version") == version else {"panels": panels}))
 
     async def car(self, request: web.Request) -> web.Response:
-        name, html = found_car(outlook_of(self._hub, request).yard, request.query.get("q", "")[:200])
+        name, html = found_car(
+            outlook_of(self._hub, request.query.get("yard", "")).yard, request.query.get("q", "")[:200]
+        )
         return web.json_response({"car": name, "html": html})
 
-    def _warnings(self, outlook: Outlook) -> Iterator[str]:
+    def _troubles(self) -> list[str]:
+        return [f"{part} is down: {trouble}." for part, trouble in self._health.troubles.items() if trouble]
+
+    def _doubts(self, outlook: Outlook) -> Iterator[str]:
         """Why what the board shows may not be what the yard is."""
-        quiet, yard = timedelta(minutes=self._settings.http.quiet_minutes), outlook.yard
-        yield from (f"{part} is down: {trouble}." for part, trouble in self._health.troubles.items() if trouble)
-        if self._settings.clock == "wall" and datetime.now(UTC) - yard.newest > quiet:
-            yield (
-                f"The latest event is from {local_time(yard, yard.newest)}."
-                if yard.events_applied > 1
-                else "No event yet."
-            )
-        elif (silent_s := time.time() - outlook.pace.heard_at) > quiet.total_seconds():
+        quiet, yard, heard_at = (
+            timedelta(minutes=self._settings.http.quiet_minutes),
+            outlook.yard,
+            outlook.pace.heard_at,
+        )
+        if not yard.feed_events:
+            yield "No event has come yet."
+        elif self._settings.clock == "wall":
+            if datetime.now(UTC) - yard.fed_at > quiet:
+                yield f"The latest event is from {yard.fed_at.astimezone(ZoneInfo(yard.timezone)):%a %d %b %H:%M}."
+        elif heard_at is None:
+            yield "No event has come since yardd started."
+        elif (silent_s := time.time() - heard_at) > quiet.total_seconds():
             yield f"No event has come for {silent_s / 60:.0f} minutes."
         for planner, agenda in outlook.agendas.items():
             if agenda.failed or outlook.plan_age_s(planner) > SLOW_PLAN_S:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from handlers.yard.promises import promises
+from handlers.yard.promises import promises_in
 from handlers.yard.state import Car, TrackState, Yard
 from schemas.decisions import RetrievalPlanned
 
@@ -41,16 +41,19 @@ class Drawing(NamedTuple):
 
 class TrackPlan:
     def __init__(self, yard: Yard) -> None:
-        self._yard, self._promised = yard, promises(yard)
+        self._yard = yard
         self._car_m = yard.planning.marshalling.car_length_m
         services = sorted({departure.spec.service for departure in yard.departures.values()})
         self._tints = {
             name: services.index(departure.spec.service) % TINTS for name, departure in yard.departures.items()
         }
-        plans = (
-            d.data for d in (*yard.plans.values(), *yard.proposals.values()) if isinstance(d.data, RetrievalPlanned)
-        )
+        decisions = [*yard.plans.values(), *(d for key, d in yard.proposals.items() if key not in yard.plans)]
+        self._promised, self._agreed = dict(promises_in(yard, decisions)), dict(promises_in(yard, yard.plans.values()))
+        plans = (decision.data for decision in decisions if isinstance(decision.data, RetrievalPlanned))
         self._turns = {car: n for plan in plans for n, move in enumerate(plan.moves, 1) for car in move.cars}
+
+    def off_track(self, place: str) -> list[str]:
+        return [car.id for car in self._yard.cars.values() if car.place == place]
 
     def of_kind(self, kind: str) -> tuple[float, list[Drawing]]:
         """With the metres that the full width stands for."""
@@ -78,7 +81,8 @@ class TrackPlan:
             if promise:
                 first, *rest = group
                 width = round(first.width + sum(box.width for box in rest), 2)
-                yield Span(first.x, width, f"{promise.to}·{turn}" if turn else promise.to)
+                label = f"{promise.to}·{turn}" if turn else promise.to
+                yield Span(first.x, width, label if first.car.id in self._agreed else f"{label}?")
 
     def _cars(self, track: TrackState) -> list[Car]:
         return [self._yard.cars[car] for car in track.cars]

@@ -5,12 +5,14 @@ import sys
 
 import typer
 
-from daemon.cli import backup, demo, plan, replay, run, send, simulate, state, switch_list
+from daemon.cli import backup, check, demo, importing, init, plan, replay, run, send, simulate, state, switch_list
 from daemon.errors import BadInput, CannotRun, Unavailable
 from schemas.journal import UnreadableJournal
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
+    init.init,
+    check.check,
     run.run,
     demo.demo,
     simulate.simulate,
@@ -22,6 +24,7 @@ for command in (
     backup.backup,
 ):
     app.command()(command)
+app.command("import")(importing.import_file)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import tzinfo
 from pathlib import Path
-from typing import IO, Annotated
+from typing import IO, Annotated, Literal
 
 import typer
 
@@ -20,6 +21,10 @@ Yard = Annotated[str | None, typer.Argument(help="May be left out where there is
 Days = Annotated[int | None, typer.Option(min=1, help="Stop after this many yard days.")]
 Speed = Annotated[float, typer.Option(min=1, help="Yard seconds in one second.")]
 TrafficSeed = Annotated[int, typer.Option("--seed", help="Chooses the traffic.")]
+TABLES = "For tables"
+Decimal = Annotated[Literal[",", "."] | None, typer.Option(help="How to read 1,234.", rich_help_panel=TABLES)]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=TABLES)]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook with several.", rich_help_panel=TABLES)]
 EventsFile = Annotated[Path, typer.Argument(help="Events as JSON Lines; - for standard input.")]
 
 
@@ -33,6 +38,24 @@ def yard_id(text: str) -> str:
         return TypeAdapter(Name).validate_python(text)
     except ValidationError as error:
         raise BadInput(f"--yard: {faults_of(error)[0]}") from None
+
+
+def zone_named(name: str | None) -> tzinfo | None:
+    from zoneinfo import ZoneInfo, available_timezones
+
+    from schemas.faults import near_miss
+
+    if name is not None and name not in (known := available_timezones()):
+        raise BadInput(f"--timezone: {name} is no IANA zone, such as Europe/Berlin{near_miss(name, known)}")
+    return ZoneInfo(name) if name else None
+
+
+def content_of(file: Path) -> bytes:
+    """No more than shows that it is too large."""
+    from daemon.importing.sheets import MAX_FILE_BYTES
+
+    with opened(file) as stream:
+        return stream.read(MAX_FILE_BYTES + 1)
 
 
 @contextmanager

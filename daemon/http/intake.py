@@ -1,4 +1,4 @@
-"""`POST /api/events`: one event, an array of them, or JSON Lines."""
+"""`POST /api/events`: one event, an array of them, JSON Lines, or a TAF TSI message."""
 
 import asyncio
 import io
@@ -11,8 +11,8 @@ from daemon.documents import documents
 from daemon.errors import Unavailable
 from daemon.http.guard import problem
 from daemon.hub import Hub
+from daemon.reader import Reader, is_xml
 from handlers.office.post import Receipt
-from handlers.office.reading import read
 
 MAX_BODY_BYTES = 8_000_000
 MAX_EVENTS = 5_000
@@ -23,8 +23,8 @@ RETRY = {"Retry-After": "1"}
 
 
 class Intake:
-    def __init__(self, hub: Hub) -> None:
-        self._hub, self._bytes = hub, 0
+    def __init__(self, hub: Hub, reader: Reader) -> None:
+        self._hub, self._reader, self._bytes = hub, reader, 0
 
     async def post(self, request: web.Request) -> web.Response:
         declared = None if "Content-Encoding" in request.headers else request.content_length
@@ -46,13 +46,14 @@ class Intake:
     async def _take(self, request: web.Request) -> web.Response:
         async with asyncio.timeout(READ_TIMEOUT_S):
             body = await request.read()
-        found = list(documents(io.BytesIO(body), most=MAX_EVENTS + 1))
+        found = [("body", body)] if is_xml(body) else list(documents(io.BytesIO(body), most=MAX_EVENTS + 1))
         if len(found) > MAX_EVENTS:
             return problem(413, f"the body has more than the limit of {MAX_EVENTS:,} events")
         if not found:
             return problem(400, "the body holds no event")
-        now = datetime.now(UTC)
-        receipts = await self._hub.take([read(payload, f"http {place}", now) for place, payload in found])
+        now, yard = datetime.now(UTC), request.query.get("yard")
+        items = [item for place, payload in found for item in self._reader.read(payload, f"http {place}", now, yard)]
+        receipts = await self._hub.take(items)
         status = 422 if any(receipt.rejection for receipt in receipts) else 202
         return web.json_response({"results": [_result(receipt) for receipt in receipts]}, status=status)
 

@@ -7,8 +7,8 @@ from daemon.outlook import Outlook
 from schemas.faults import near_miss
 
 
-def outlook_of(hub: Hub, request: web.Request) -> Outlook:
-    name, outlooks = request.match_info["yard"], hub.outlooks()
+def outlook_of(hub: Hub, name: str) -> Outlook:
+    outlooks = hub.outlooks()
     if name not in outlooks:
         raise web.HTTPNotFound(text=f"this instance has no yard {name}{near_miss(name, outlooks)}")
     return outlooks[name]

@@ -16,9 +16,11 @@ from daemon.http.intake import MAX_BODY_BYTES, Intake
 from daemon.http.lookup import outlook_of
 from daemon.hub import Hub
 from daemon.metrics import Metrics
+from daemon.reader import Reader
 from daemon.switch_list import switch_lists
 from handlers.yard.state import Yard
 from handlers.yard.view import history_of, view_of
+from schemas.car_ids import car_id
 from schemas.settings import HttpSettings, Settings, split_address
 
 log = structlog.get_logger()
@@ -33,7 +35,7 @@ class Routes:
             web.get("/healthz", self.healthz),
             web.get("/readyz", self.readyz),
             web.get("/metrics", self.metrics),
-            web.post("/api/events", Intake(hub).post),
+            web.post("/api/events", Intake(hub, Reader(settings)).post),
             web.get("/api/rejected", self.rejected),
             web.get("/api/yards", self.yards),
             web.get("/api/yards/{yard:[^/]+}", self.yard),
@@ -62,7 +64,7 @@ class Routes:
         return web.json_response(text=view_of(self._yard(request)).model_dump_json())
 
     async def car(self, request: web.Request) -> web.Response:
-        yard, name = self._yard(request), request.match_info["car"]
+        yard, name = self._yard(request), car_id(request.match_info["car"])
         if name not in yard.cars:
             raise web.HTTPNotFound(text=f"yard {yard.id} has no car {name}")
         return web.json_response(text=history_of(yard.cars[name]).model_dump_json())
@@ -83,7 +85,7 @@ class Routes:
         return _array(await self._hub.rejections(MAX_REJECTIONS))
 
     def _yard(self, request: web.Request) -> Yard:
-        return outlook_of(self._hub, request).yard
+        return outlook_of(self._hub, request.match_info["yard"]).yard
 
 
 @asynccontextmanager

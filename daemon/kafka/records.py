@@ -6,6 +6,7 @@ from typing import Any
 
 from daemon.hub import Outgoing
 from daemon.kafka.topics import Topics
+from daemon.reader import Reader, is_xml
 from handlers.office.post import Delivery
 from handlers.office.reading import read
 from schemas.decisions import DECISIONS
@@ -16,7 +17,7 @@ ORIGIN = "yardd-origin"
 OUR_TYPES = {type_of(name) for name in ("event.rejected", *(kind.name for kind in DECISIONS))}
 
 
-def read_record(record: Any, now: datetime) -> Delivery | Rejection:
+def read_record(record: Any, now: datetime, reader: Reader) -> list[Delivery | Rejection]:
     payload, origin = record.value or b"", f"kafka {record.topic}/{record.partition}@{record.offset}"
     if record.headers:
         headers = {name: value.decode(errors="replace") for name, value in record.headers if value is not None}
@@ -24,7 +25,9 @@ def read_record(record: Any, now: datetime) -> Delivery | Rejection:
         if "ce_specversion" in headers and not headers.get("content-type", "").startswith("application/cloudevents"):
             attributes = {name[3:]: value for name, value in headers.items() if name.startswith("ce_")}
             payload = json.dumps(attributes).encode()[:-1] + b', "data": ' + (payload or b"null") + b"}"
-    return read(payload, origin, now)
+    if is_xml(payload):
+        return reader.read(payload, origin, now, record.key.decode(errors="replace") if record.key else None)
+    return [read(payload, origin, now)]
 
 
 async def send_event(producer: Any, topics: Topics, delivery: Delivery) -> Any:

@@ -19,6 +19,7 @@ from daemon.kafka.journal import Bookmark, KafkaJournal
 from daemon.kafka.reading import follow
 from daemon.kafka.records import read_record
 from daemon.kafka.topics import Topics
+from daemon.reader import Reader
 from handlers.office.post import Delivery
 from schemas.messages import Rejection
 
@@ -85,9 +86,9 @@ class Shard:
 
     def _read(self, records: list[Any]) -> tuple[list[Delivery | Rejection], list[Delivery]]:
         """What this partition's engine takes, and the events of yards that live elsewhere."""
-        now, is_home = datetime.now(UTC), cache(self._is_home)
+        now, is_home, reader = datetime.now(UTC), cache(self._is_home), Reader(self._plant.settings)
         items, strays = list[Delivery | Rejection](), list[Delivery]()
-        for item in (read_record(record, now) for record in records):
+        for item in (item for record in records for item in read_record(record, now, reader)):
             if isinstance(item, Delivery) and not is_home(item.event.subject):
                 strays.append(item)
             else:

@@ -46,7 +46,7 @@ async def open_topics(clients: Clients, admin: Any) -> Topics:
                 if name == names.journal:
                     config |= JOURNAL_CONFIG | {"segment.bytes": str(JOURNAL_SEGMENT_BYTES)}
                 await _create(admin, name, sizes.get(names.events, clients.settings.partitions), config)
-        await _require_own_retention(admin, names.journal)
+        await require_own_retention(admin, names.journal)
     if sizes[names.journal] > sizes[names.events]:
         raise CannotRun(f"{names.journal} has more partitions than {names.events}, so some yards would have no owner")
     return Topics.named(clients.settings.prefix, sizes[names.journal])
@@ -65,7 +65,7 @@ async def _create(admin: Any, name: str, partitions: int, config: dict[str, str]
     await asyncio.sleep(0.05)
 
 
-async def _require_own_retention(admin: Any, journal: str) -> None:
+async def require_own_retention(admin: Any, journal: str) -> None:
     (response,) = await admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, journal)])
     found = {name: value for resource in response.resources for name, value, *_ in resource[-1]}
     if wrong := [f"{name}={value}" for name, value in JOURNAL_CONFIG.items() if found.get(name, value) != value]:

@@ -12,7 +12,6 @@ import aiomqtt
 import structlog
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
-from paho.mqtt.reasoncodes import ReasonCode
 
 from daemon.errors import Unavailable
 from daemon.health import Health
@@ -20,7 +19,7 @@ from daemon.hub import Hub, Outgoing
 from daemon.metrics import Metrics
 from daemon.mqtt.client import Client, NotTaken
 from daemon.mqtt.topics import topic_of, yard_in
-from handlers.office.reading import read
+from daemon.reader import Reader
 from schemas.base import MAX_MESSAGE_BYTES
 from schemas.settings import MqttSettings
 
@@ -34,7 +33,10 @@ BYTES_PER_MESSAGE = 1_000
 
 
 class MqttBus:
-    def __init__(self, settings: MqttSettings, instance: str, hub: Hub, health: Health, metrics: Metrics) -> None:
+    def __init__(
+        self, settings: MqttSettings, instance: str, hub: Hub, health: Health, metrics: Metrics, reader: Reader
+    ) -> None:
+        self._reader = reader
         self._settings, self._hub, self._health, self._metrics = settings, hub, health, metrics
         self._client_id = settings.client_id or instance
         self._status_topic = f"{settings.prefix}/status/{self._client_id}"
@@ -47,9 +49,7 @@ class MqttBus:
         client = self._new_client()
         try:
             async with client:
-                (granted,) = await client.subscribe(f"{self._settings.prefix}/+/events", qos=1)
-                if isinstance(granted, ReasonCode) and granted.value != 1:
-                    raise Unavailable(f"the MQTT broker did not grant the subscription at QoS 1: {granted}")
+                await client.subscribe_to_events(self._settings.prefix)
                 await client.publish(self._status_topic, "online", retain=True)
                 self._health.up(PART)
                 try:
@@ -96,7 +96,8 @@ class MqttBus:
     async def _take(self, client: Client, messages: list[aiomqtt.Message]) -> None:
         now = datetime.now(UTC)
         # An empty payload is a retained message being cleared.
-        items = [read(m.payload, f"mqtt {m.topic}"[:200], now, yard_in(m.topic.value)) for m in messages if m.payload]
+        found = ((m.payload, f"mqtt {m.topic}"[:200], yard_in(m.topic.value)) for m in messages if m.payload)
+        items = [item for payload, origin, yard in found for item in self._reader.read(payload, origin, now, yard)]
         while True:
             try:
                 await self._hub.take(items)

@@ -43,6 +43,11 @@ class Client(aiomqtt.Client):
         self._largest_packet = 1 << 28
         self._client.manual_ack_set(True)
 
+    async def subscribe_to_events(self, prefix: str) -> None:
+        (granted,) = await self.subscribe(f"{prefix}/+/events", qos=1)
+        if isinstance(granted, ReasonCode) and granted.value != 1:
+            raise Unavailable(f"the MQTT broker did not grant the subscription at QoS 1: {granted}")
+
     def acknowledge(self, message: aiomqtt.Message) -> None:
         self._client.ack(message.mid, message.qos)
 

@@ -4,7 +4,13 @@ global:
 
 rule_files: [rules.yml]
 
+# Nobody is paged until this names your Alertmanager.
+# alerting:
+#   alertmanagers:
+#     - static_configs: [{targets: ["alertmanager:9093"]}]
+
 scrape_configs:
+  # The rules and dashboards know the job by this name.
   - job_name: yardd
     authorization:
       credentials_file: /run/secrets/token

@@ -26,7 +26,7 @@ groups:
           runbook: "/readyz names the cause. Mend the broker or free the disk, and yardd resumes by itself."
 
       - alert: YarddFeedSilent
-        expr: max by (yard) (increase(yardd_applied_events_total[30m])) == 0
+        expr: max by (yard) (increase(yardd_feed_events_total[30m])) == 0
         for: 5m
         labels: {severity: page}
         annotations:
@@ -34,7 +34,7 @@ groups:
           runbook: "Check the yard's control system and its link to the bus. For a yard that rests at night, mute these hours."
 
       - alert: YarddFeedLate
-        expr: time() - yardd_last_event_timestamp_seconds > 900 and rate(yardd_applied_events_total[5m]) > 0
+        expr: time() - yardd_last_event_timestamp_seconds > 900 and rate(yardd_feed_events_total[5m]) > 0
         for: 10m
         labels: {severity: warn}
         annotations:

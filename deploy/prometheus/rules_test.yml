@@ -44,7 +44,7 @@ tests:
 
   - interval: 1m
     input_series:
-      - {series: 'yardd_applied_events_total{yard="north"}', values: 0+5x10 50x60}
+      - {series: 'yardd_feed_events_total{yard="north"}', values: 0+5x10 50x60}
     alert_rule_test:
       - {alertname: YarddFeedSilent, eval_time: 40m}
       - alertname: YarddFeedSilent
@@ -58,7 +58,7 @@ tests:
   - interval: 1m
     input_series:
       - {series: 'yardd_last_event_timestamp_seconds{yard="north"}', values: 0+10x60}
-      - {series: 'yardd_applied_events_total{yard="north"}', values: 0+5x60}
+      - {series: 'yardd_feed_events_total{yard="north"}', values: 0+5x60}
     alert_rule_test:
       - {alertname: YarddFeedLate, eval_time: 20m}
       - alertname: YarddFeedLate

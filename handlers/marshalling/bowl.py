@@ -5,6 +5,7 @@ the cars set aside. On a track, a block may stand behind one that leaves earlier
 because a large yard's problem is built, and crosses to a worker, many times a minute.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from schemas.decisions import Purpose
@@ -87,3 +88,13 @@ class BowlPlan(Plan):
     """Cars that will be too near the engine."""
     tight: list[str]
     """The blocks that are proven to take the fewest tracks."""
+
+
+def short_of_buffers(train: Iterable[tuple[str, int]]) -> list[tuple[str, int]]:
+    """Of cars from the engine on, each with the buffer cars that it needs: those that lack some, and how many."""
+    plain, short = 0, []
+    for car, need in train:
+        if need > plain:
+            short.append((car, need - plain))
+        plain += not need
+    return short

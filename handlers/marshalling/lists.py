@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from handlers.marshalling.blocks import buffer_of
-from handlers.marshalling.bowl import NEVER, BowlCar, BowlPlan, BowlProblem, Placing
+from handlers.marshalling.bowl import NEVER, BowlCar, BowlPlan, BowlProblem, Placing, short_of_buffers
 from handlers.wording import counted, listed
 from handlers.yard.state import Yard
 from schemas.decisions import AlertRaised, FurtherPass, MarshallingPlanned, Move, RehumpPlanned, plan_key
@@ -74,12 +74,8 @@ class Lists:
     def _departure_tracks(self) -> Iterator[AlertRaised]:
         """The train as it really stands, with the engine at the head."""
         for name, track in self._yard.tracks.items():
-            plain, too_near = 0, []
-            for car in map(self._yard.cars.__getitem__, track.cars) if track.spec.kind == "departure" else ():
-                need = buffer_of(self._yard, car)
-                too_near += [car.id] * (need > plain)
-                plain += not need
-            if too_near:
+            cars = map(self._yard.cars.__getitem__, track.cars) if track.spec.kind == "departure" else ()
+            if too_near := [car for car, _ in short_of_buffers((car.id, buffer_of(self._yard, car)) for car in cars)]:
                 reason = f"On {name}, too few buffer cars stand between the head of the track and {listed(too_near)}."
                 yield AlertRaised.of("marshalling", "placement_rule", name, reason)
 

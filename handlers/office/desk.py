@@ -31,6 +31,8 @@ class Agenda:
     stale: bool = True
     busy: bool = False
     failed: bool = False
+    answers: int = 0
+    """How often its plans have been brought up to the yard."""
     posed: object = None
     """The problem, if it has been built since the last change."""
     stuck: bool = False

@@ -13,6 +13,7 @@ from handlers.yard.layout import set_rules
 from handlers.yard.sequences import note_sequence
 from handlers.yard.state import Aspect, Waiting, Yard
 from schemas.decisions import Cause
+from schemas.events import DecisionAnswer
 from schemas.journal import EntryKind, Held
 from schemas.messages import DECISION, EVENT, AnyEvent
 from schemas.rules import Rules
@@ -51,6 +52,8 @@ def _event(yard: Yard, event: AnyEvent) -> None:
     yard.last_event = Cause(event.source, event.id)
     if event.source == SETTINGS_SOURCE:
         yard.file_layout = event.id.partition("-")[0]
+    elif not isinstance(event.data, DecisionAnswer):
+        yard.feed_events, yard.fed_at = yard.feed_events + 1, max(yard.fed_at, event.time)
     before, yard.newest = yard.newest, max(yard.newest, event.time)
     if yard.newest.date() != before.date() or yard.newest.hour // FORGET_HOURS != before.hour // FORGET_HOURS:
         forget(yard)

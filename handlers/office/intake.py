@@ -9,7 +9,7 @@ from handlers.office.planners import PLANNERS
 from handlers.office.post import Delivery, Receipt
 from handlers.office.reading import reject
 from handlers.yard.decisions import planner_of, proposal_for
-from handlers.yard.refusals import Refused, TooEarly, has_heard_of
+from handlers.yard.refusals import Refused, TooEarly, given_up, has_heard_of
 from handlers.yard.state import Yard
 from schemas.base import DAWN
 from schemas.decisions import AlertRaised
@@ -126,6 +126,7 @@ def _try_again(desk: Desk, digest: int, now: datetime, *, last_try: bool = False
             waiting.lacks = refusal.lacks
         else:
             desk.write("dropped", digest)
-            refuse(desk, Delivery(event, text, waiting.origin, now), refusal)
+            final = given_up(desk.yard, refusal) if isinstance(refusal, TooEarly) else refusal
+            refuse(desk, Delivery(event, text, waiting.origin, now), final)
         return False
     return True

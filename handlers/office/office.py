@@ -39,6 +39,9 @@ class Office:
     def yards(self) -> dict[str, Yard]:
         return {name: desk.yard for name, desk in self._desks.items()}
 
+    def yard(self, name: str) -> Yard:
+        return self._desks[name].yard
+
     def agendas(self, yard: str) -> Mapping[str, Agenda]:
         return self._desks[yard].agendas
 

@@ -27,16 +27,16 @@ def read(payload: bytes, origin: str, now: datetime, topic_yard: str | None = No
     """`topic_yard` is the yard that the message's topic names, where topics do."""
     if len(payload) > MAX_MESSAGE_BYTES:
         fault = Fault(field="", cause=f"the message is larger than the limit of {MAX_MESSAGE_BYTES:,} bytes")
-        return reject("over_limit", [fault], payload, origin, now, _as_yard(topic_yard))
+        return reject("over_limit", [fault], payload, origin, now, as_yard(topic_yard))
     text = payload.removeprefix(codecs.BOM_UTF8)
     try:
         event = EVENT.validate_json(text)
     except ValidationError as error:
-        yard = _as_yard(topic_yard) if topic_yard is not None else _subject_of(text)
+        yard = as_yard(topic_yard) if topic_yard is not None else _subject_of(text)
         return reject(_code_of(error), faults_of(error, skip=1), payload, origin, now, yard)
     if topic_yard is not None and topic_yard != event.subject:
         fault = Fault(field="subject", cause=f"names yard {event.subject}, but the topic is of {topic_yard[:100]!r}")
-        return reject("wrong_yard", [fault], payload, origin, now, _as_yard(topic_yard))
+        return reject("wrong_yard", [fault], payload, origin, now, as_yard(topic_yard))
     # In valid JSON a line break is only ever white space.
     return Delivery(event, text.replace(b"\n", b" "), origin, now)
 
@@ -84,7 +84,7 @@ def _subject_of(text: bytes) -> str | None:
         return None
 
 
-def _as_yard(name: str | None) -> str | None:
+def as_yard(name: str | None) -> str | None:
     try:
         return _YARD.validate_python(name)
     except ValidationError:

@@ -48,6 +48,8 @@ def _conclude(desk: Desk, agenda: Agenda, problem: object, *, fresh: bool) -> No
         _bring_about(desk, agenda, [], causes)
     elif (wanted := agenda.planner.decide(desk.yard, Answer(problem, agenda.solved[1], fresh))) is not None:
         _bring_about(desk, agenda, wanted, causes)
+        agenda.answers += not fresh
+    agenda.answers += fresh
     agenda.failed = False
     desk.notify(
         AlertCleared(key=alert_key("daemon", "planner_failed", name), reason=f"The {name} planner works again.")

@@ -3,22 +3,33 @@
 from dataclasses import replace
 from datetime import datetime
 
+from handlers.yard.alerts import raise_alert
 from handlers.yard.bookings import rebook, rolled
 from handlers.yard.refusals import require_known
 from handlers.yard.state import Aspect, Booking, Car, TrackState, Yard
 from schemas import stock
+from schemas.car_ids import wrong_check_digit
 from schemas.events import CarCorrected
 
 
 def car_corrected(yard: Yard, data: CarCorrected, at: datetime) -> None:
-    if require_known(yard, "data.car.id", "car", data.car.id, yard.cars):
-        describe(yard, yard.cars[data.car.id], data.car, at, insist=True)
+    told = data.car
+    if (data.if_known and told.id not in yard.cars) or not require_known(
+        yard, "data.car.id", "car", told.id, yard.cars
+    ):
+        return
+    if data.add_flags or data.remove_flags:
+        flags = told.flags if "flags" in told.model_fields_set else yard.cars[told.id].flags
+        told = told.model_copy(update={"flags": tuple(sorted({*flags, *data.add_flags} - {*data.remove_flags}))})
+    describe(yard, yard.cars[told.id], told, at, insist=True)
 
 
 def admit(yard: Yard, told: stock.Car, at: datetime) -> Car:
     """The yard's record of this car, made if need be. The caller gives a new car its place."""
     if told.id not in yard.cars:
         yard.cars[told.id] = Car(told.id, told.type)
+        if wrong_check_digit(told.id):
+            raise_alert(yard, "check_digit", "yard", f"The check digit of {told.id} is wrong. Is the number mistyped?")
     car = yard.cars[told.id]
     describe(yard, car, told, at)
     return car

@@ -31,6 +31,14 @@ def yard_configured(yard: Yard, data: YardConfigured, at: datetime) -> None:
     set_rules(yard, yard.rules)
 
 
+def layout_of(yard: Yard) -> YardConfigured:
+    """The event that would leave the layout as it is."""
+    tracks, resources = [track.spec for track in yard.tracks.values()], [duty.spec for duty in yard.roster.values()]
+    given: dict[str, Any] = {"resources": resources, "regions": yard.regions, "planning": yard.overrides}
+    given |= {"timezone": yard.timezone} if yard.timezone != "UTC" else {}
+    return YardConfigured(tracks=tracks, **{name: value for name, value in given.items() if value})
+
+
 def set_rules(yard: Yard, rules: Rules) -> None:
     yard.rules = rules
     yard.planning = Planning.model_validate(_overlaid(rules.planning.model_dump(), yard.overrides))

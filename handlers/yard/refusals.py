@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 
 from handlers.yard.state import Kind, TrackState, Yard
-from schemas.faults import Fault
+from schemas.faults import Fault, near_miss
 from schemas.messages import RefusalCode
 
 
@@ -29,6 +29,13 @@ def has_heard_of(yard: Yard, kind: Kind, name: str) -> bool:
     else:
         known = kind == "region" or name in getattr(yard, "roster" if kind == "resource" else f"{kind}s")
     return known or yard.gone_at(kind, name) is not None
+
+
+def given_up(yard: Yard, early: TooEarly) -> Refused:
+    """What never came may have been misspelt. Trains and cars are too many, and too alike, for a guess to help."""
+    (kind, name), regions = early.lacks, {*yard.regions, *(to for row in yard.regions.values() for to in row)}
+    known: dict[Kind, Iterable[str]] = {"track": yard.tracks, "resource": yard.roster, "region": regions}
+    return Refused(early.code, early.fault.field, early.fault.cause + near_miss(name, known.get(kind, ())))
 
 
 def require_track(yard: Yard, field: str, track: str) -> TrackState:

@@ -275,6 +275,9 @@ class Yard:
     last_event: Cause | None = None
     newest: datetime = DAWN
     """The latest event time. Unlike the clock, ticks do not move it."""
+    feed_events: int = 0
+    fed_at: datetime = DAWN
+    """The count and the latest time of the events that show the feed alive: not answers, and not settings."""
     seen: dict[int, int] = field(default_factory=dict)
     """The duplicate filter: an event's digest to its time in epoch seconds, in the order received."""
     waiting: dict[int, Waiting] = field(default_factory=dict)

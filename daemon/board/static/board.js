@@ -4,6 +4,7 @@ const POLL_MS = 1000;
 const PATIENCE_MS = 5000;
 // A button that has just appeared under the pointer must not take a click meant for the one that was there.
 const SETTLE_MS = 600;
+const FADE_MS = 15000;
 
 const byId = (id) => document.getElementById(id);
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
@@ -11,7 +12,8 @@ const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 let yard = new URLSearchParams(location.search).get("yard");
 let shown = { version: "", clock: null, panels: {} };
 let heardAt = null;
-let search = { query: null, car: null, html: "" };
+let fading;
+let search = { text: null, car: null, html: "" };
 let proposals = { order: "", changedAt: 0 };
 
 async function call(path, options = {}) {
@@ -24,25 +26,24 @@ async function call(path, options = {}) {
   return body;
 }
 
-const ofYard = (path) => `board/yards/${encodeURIComponent(yard)}${path}`;
+const query = (fields) => new URLSearchParams(yard === null ? fields : { yard, ...fields });
 
 async function refresh() {
-  const { yards } = await call("api/yards");
-  yard ??= yards[0] ?? null;
-  listYards(yard === null || yards.includes(yard) ? yards : [yard, ...yards]);
-  if (yard === null) return warn(["yardd has heard of no yard yet."]);
   const asked = yard;
-  const { version, clock, warnings, panels = {} } = await call(ofYard(`?version=${shown.version}`));
+  const { yards, warnings, panels = {}, ...state } = await call(`board/panels?${query({ version: shown.version })}`);
   if (asked !== yard) return;
+  yard ??= state.yard ?? null;
+  listYards(yard === null || yards.includes(yard) ? yards : [yard, ...yards]);
+  warn(warnings);
+  if (!state.version) return;
   for (const [id, html] of Object.entries(panels)) {
     if (shown.panels[id] !== html) redraw(byId(id), html);
   }
-  const changed = version !== shown.version;
-  shown = { version, clock, panels: { ...shown.panels, ...panels } };
+  const changed = state.version !== shown.version;
+  shown = { ...state, panels: { ...shown.panels, ...panels } };
   heardAt = new Date();
   noteProposals();
-  warn(warnings);
-  if (changed && search.query !== null) await find(search.query);
+  if (changed && search.text !== null) await find(search.text);
 }
 
 function redraw(panel, html) {
@@ -74,13 +75,13 @@ function warn(warnings) {
   document.body.classList.toggle("stale", Boolean(text));
 }
 
-async function find(query) {
-  search.query = query;
-  const { car, html } = query === null ? { car: null, html: "" } : await call(ofYard(`/car?q=${encodeURIComponent(query)}`));
-  if (search.query !== query) return;
+async function find(text) {
+  search.text = text;
+  const { car, html } = text === null ? { car: null, html: "" } : await call(`board/car?${query({ q: text })}`);
+  if (search.text !== text) return;
   if (html !== search.html) byId("car").innerHTML = html;
-  search = { query, car, html };
-  byId("found").hidden = query === null;
+  search = { text, car, html };
+  byId("found").hidden = text === null;
   for (const box of document.querySelectorAll("rect[data-car]")) box.classList.toggle("found", box.dataset.car === car);
 }
 
@@ -96,33 +97,40 @@ async function answer({ key, revision }, verdict) {
     time: shown.clock,
     data: { key, revision: Number(revision) },
   };
+  const after = shown.sequence;
   let [result] = (await call("api/events", { method: "POST", body: JSON.stringify(event) })).results;
   if (result.outcome === "queued") {
-    say(`Sent: ${key} ${verdict}.`);
-    result = await refusalOf(id);
+    say(`Sent, and not yet confirmed: ${key} ${verdict}.`, true);
+    result = await outcomeOf(event, after);
   }
-  const causes = result?.faults?.map((fault) => fault.cause).join("; ");
-  say(causes ? `Refused: ${causes}.` : `${key}, revision ${revision}, is ${verdict}.`, Boolean(causes));
+  if (result.faults) say(`Refused: ${result.faults.map((fault) => fault.cause).join("; ")}.`, true);
+  else say(`${key}, revision ${revision}, is ${verdict}.`);
 }
 
-// On Kafka an event is only queued, and a refusal comes a moment later.
-async function refusalOf(id) {
-  for (let tries = 0; tries < 6; tries++) {
-    await pause(500);
+// On Kafka an event is only queued, and what came of it shows later.
+async function outcomeOf({ id, subject }, after) {
+  for (;;) {
+    await pause(POLL_MS / 2);
     const refusal = (await call("api/rejected")).find(({ data }) => data.message?.includes(id));
     if (refusal) return refusal.data;
+    const decisions = await call(`api/yards/${encodeURIComponent(subject)}/decisions?after=${after}`);
+    if (decisions.some(({ data }) => "accepted" in data && data.causes.some((cause) => cause.id === id))) return {};
+    after = Number(decisions.at(-1)?.sequence ?? after);
   }
-  return null;
 }
 
 function say(text, bad = false) {
   Object.assign(byId("answer"), { textContent: text, hidden: false, className: bad ? "bad" : "" });
+  clearTimeout(fading);
+  if (!bad) fading = setTimeout(() => (byId("answer").hidden = true), FADE_MS);
 }
 
 const trouble = (error) => say(error.answered ? `${error.message}.` : "yardd did not answer.", true);
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", ({ target, detail }) => {
+  if (target.dataset.answer && detail > 1) return;
   if (target.dataset.answer) answer(target.closest("[data-key]").dataset, target.dataset.answer).catch(trouble);
+  else if (target.id === "answer") target.hidden = true;
   else if (target.id === "close") find(null);
   else if (target.closest("[data-car]")) find(target.closest("[data-car]").dataset.car).catch(trouble);
 });

@@ -53,6 +53,7 @@ class Storage:
         elif ground.now >= errand.started_at + WORK:
             self.errands.remove(errand)
             ground.release(cars := errand.fetch())
+            ground.score["fetched_cars"] += len(cars)
             if errand.kind == "order":
                 ground.tell("order.completed", order=errand.name, cars=[car.id for car in cars])
             else:

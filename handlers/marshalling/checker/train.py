@@ -1,16 +1,16 @@
 """Checks a marshalling plan by humping the train and pulling the tracks."""
 
-from itertools import groupby
+from itertools import chain, count, groupby, repeat
 
 from handlers.checking import check_claims, require
 from schemas.marshalling import MarshallingPlan, MarshallingProblem
 
 
 def check(problem: MarshallingProblem, plan: MarshallingPlan) -> None:
-    position = {car.id: index for index, car in enumerate(problem.cars)}
+    position = dict(zip([car.id for car in problem.cars], count()))
     destinations = [car.destination for car in problem.cars]
-    tracks = [[position.get(car, -1) for car in track] for track in plan.tracks]
-    pulled = [index for track in tracks for index in track]
+    tracks = [list(map(position.get, track, repeat(-1))) for track in plan.tracks]
+    pulled = list(chain.from_iterable(tracks))
     require(sorted(pulled) == list(range(len(position))), "a car is missing, doubled or not of this cut")
     require(all(track == sorted(track) for track in tracks), "a track is not in hump order")
     runs = [destination for destination, _ in groupby(map(destinations.__getitem__, pulled))]

@@ -88,7 +88,7 @@ def test_a_plan_is_accepted_or_rejected_and_an_outdated_one_refused(daemons, bro
         click(page.locator('[data-key="shift/yard"] [data-answer="rejected"]'))
         eventually(lambda: answers() == [("shift/yard", False)])
 
-        page.route("**/board/yards/**", lambda route: None)  # The page hears no more, and keeps its old list.
+        page.route("**/board/panels*", lambda route: None)  # The page hears no more, and keeps its old list.
         page.wait_for_timeout(200)
         daemon.post([event("8:31", "workshop.ordered", order="W1", demand={"flat": 1})])
         eventually(lambda: 2 in [d["data"]["revision"] for d in daemon.decisions("y") if "retrieval" in d["type"]])
@@ -113,7 +113,9 @@ def test_it_says_when_it_is_stale_and_recovers(daemons, browser):
         expect(page.locator("#pulse")).to_have_text("✕ Stale")
         expect(page.locator('[data-track="R1"]')).to_contain_text("A")
         daemon.env.clear()
-        daemon.start().post([event("8:40", "track.closed", track="C3")])
+        daemon.start()
+        expect(page.locator("#stale")).to_contain_text("No event has come since yardd started.")
+        daemon.post([event("8:40", "track.closed", track="C3")])
         expect(page.locator("#stale")).to_be_hidden()
         expect(page.locator('[data-track="C3"]')).to_contain_text("closed")
 
@@ -124,7 +126,7 @@ def test_names_stay_text_and_yards_can_be_switched_behind_a_token(daemons, brows
     daemon.start()
     layout = [{"id": name, "kind": "receiving"}, *tracks(classification=1)]
     events = [
-        *morning(Source("!first")),
+        *morning(Source("..")),
         event(
             0,
             "yard.configured",
@@ -138,6 +140,7 @@ def test_names_stay_text_and_yards_can_be_switched_behind_a_token(daemons, brows
         expect(page.locator("#tracks")).to_be_empty()
         page.fill("#login input", "s3cret")
         page.click("#login button")
+        page.select_option("#yard", "..")
         expect(page.locator('[data-track="S1"]')).to_be_visible()
         page.select_option("#yard", name)
         for panel in ("tracks", "cuts", "hump-list", "shift", "notices", "decisions"):
@@ -168,3 +171,33 @@ def test_three_thousand_cars_fit_one_screen_and_each_can_be_seen(daemons, browse
         assert min(min(box["width"], box["height"]) for box in boxes) >= 4
         assert max(box["bottom"] for box in boxes) < 1080
         assert page.evaluate("document.documentElement.scrollWidth") == 1920
+
+
+def test_a_double_click_answers_one_plan_and_no_answer_makes_a_dead_feed_look_alive(daemons, browser):
+    daemon = daemons(clock="wall", env={"YARDD_PLANNERS": '["retrieval"]'}).start()
+    event = Source()
+    daemon.post([*morning(event, approval="manual"), event("8:30", "workshop.ordered", order="W2", demand={"box": 1})])
+    fed = daemon.metric("yardd_feed_events_total")
+    with board(browser, daemon.address) as page:
+        expect(page.locator("[data-key]")).to_have_count(2)
+        expect(page.locator('[data-track="S1"] text')).to_have_text(["W2·1?", "W1·1?"])
+        page.wait_for_timeout(700)
+        page.locator('[data-answer="accepted"]').last.dblclick(delay=100)
+        expect(page.locator("[data-key]")).to_have_count(1)
+        expect(page.locator("#stale")).to_contain_text("The latest event is from Mon 02 Mar 02:30.")
+    assert (len(daemon.yard("y")["plans"]), daemon.metric("yardd_feed_events_total")) == (1, fed)
+
+
+def test_cars_on_no_track_are_listed_and_long_track_names_are_whole(daemons, browser):
+    daemon, event = daemons().start(), Source()
+    layout = [{"id": f"Einfahrt {number}", "kind": "receiving"} for number in (10, 11)]
+    daemon.post(
+        [
+            event(0, "yard.configured", tracks=layout),
+            event(1, "train.arrived", train="A", track="Einfahrt 10", cars=cars("a")),
+        ]
+    )
+    daemon.post([event(2, "cut.humped", cut="A")])
+    with board(browser, daemon.address) as page:
+        expect(page.locator(".adrift")).to_contain_text("1 car in the bowl, track unknown: a")
+        assert page.locator(".track b").first.evaluate("(name) => name.scrollWidth <= name.clientWidth")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from handlers.marshalling.bowl import BowlCar, BowlProblem, Placing
 from handlers.marshalling.solver.bowl.allotment import Allotment, NoRoom, Route
 from handlers.marshalling.solver.bowl.chains import Destination, runs_of
-from handlers.marshalling.solver.bowl.lanes import Lane, changes, fewest_lanes
+from handlers.marshalling.solver.bowl.lanes import Lane, changes, fewest_lanes, positions_of
 from handlers.marshalling.solver.bowl.mending import mended_lanes
 from handlers.marshalling.solver.bowl.standing import Group, Siding, holders_of
+from handlers.marshalling.solver.train.cursor import overlap_bound
 from handlers.stopwatch import Stopwatch
 
 
@@ -109,7 +110,8 @@ class Humping:
         mended = mended_lanes(standing, cars, tracks, needed if under_way else len(cars)) if any(tracks) else None
         if mended and under_way:
             return mended, False
-        splits = splits and _overlap(cars[:needed]) < 2 * len(self._sidings)  # Or not even splitting could make it fit.
+        # Or not even splitting could make it fit.
+        splits = splits and overlap_bound(list(positions_of(cars[:needed]).values())) <= len(self._sidings)
         own = self._deserving(block, cars) if splits else set()
         lanes, proven = fewest_lanes(standing, cars, own, self._watch.share(0.3), splits=splits)
         if mended and (len(mended), changes(mended, tracks)) <= (len(lanes), changes(lanes, tracks)):
@@ -125,17 +127,6 @@ class Humping:
         sources = (standing, *self._problem.cuts.values(), self._problem.later)
         spread = Counter(d for cars in sources for d in {car.destination for car in cars if car.block == block})
         return {d for d, size in sizes.items() if size >= self._problem.own_track_cars and spread[d] > 1}
-
-
-def _overlap(cars: list[BowlCar]) -> int:
-    """The most destinations that have cars on both sides of one point."""
-    last, begun, most = {car.destination: index for index, car in enumerate(cars)}, set[Destination](), 0
-    for index, car in enumerate(cars):
-        begun.add(car.destination)
-        most = max(most, len(begun))
-        if last[car.destination] == index:
-            begun.remove(car.destination)
-    return most
 
 
 def _by_block(cars: list[BowlCar]) -> dict[str, list[BowlCar]]:

@@ -44,9 +44,7 @@ def fewest_lanes(
 ) -> tuple[list[Lane], bool]:
     """The lanes, and whether they are proven fewest. Without `splits`, each new lane is left free to be added to."""
     lanes = [Lane(lane.track, lane.standing) for lane in standing]
-    positions: dict[Destination, list[int]] = defaultdict(list)
-    for index, car in enumerate(cars):
-        positions[car.destination].append(index)
+    positions = positions_of(cars)
     items = [
         item
         for chain in chains_of([lane.standing for lane in lanes])
@@ -58,6 +56,13 @@ def fewest_lanes(
         return lanes + _first_fit(items), False
     new, proven = _search(items, len(cars) + 1, watch)
     return lanes + new, proven and not own_track
+
+
+def positions_of(cars: list[BowlCar]) -> dict[Destination, list[int]]:
+    positions = defaultdict(list)
+    for index, car in enumerate(cars):
+        positions[car.destination].append(index)
+    return positions
 
 
 def changes(lanes: list[Lane], published: list[str | None]) -> int:

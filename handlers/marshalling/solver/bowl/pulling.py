@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from handlers.marshalling.bowl import BowlCar
+from handlers.marshalling.bowl import BowlCar, short_of_buffers
 from handlers.marshalling.solver.bowl.chains import chains_of, runs_of
 from handlers.marshalling.solver.bowl.standing import Siding
 
@@ -37,9 +37,4 @@ def _too_near(part: Part) -> list[str]:
 
 
 def _shortfalls(part: Part) -> list[tuple[str, int]]:
-    plain, shortfalls = 0, []
-    for car in (car for _, cars in part for car in cars):
-        if car.buffer > plain:
-            shortfalls.append((car.id, car.buffer - plain))
-        plain += not car.buffer
-    return shortfalls
+    return short_of_buffers((car.id, car.buffer) for _, cars in part for car in cars)

@@ -89,12 +89,15 @@ def lay_out(groups: Groups, length: int, on_a_new_track: Collection[int] = ()) -
 def quick_bound(groups: Groups, length: int) -> int:
     if not groups:
         return 0
-    # Of the destinations that overlap at one car, K tracks hold at most K whole and K - 1 split.
-    ends = sorted([*((group[0], 1) for group in groups), *((group[-1] + 1, -1) for group in groups)])
-    overlap = max(accumulate(change for _, change in ends))
     # Each destination takes up the whole train but for one of its gaps.
     taken = sum(length + 1 - max(map(sub, [*group[1:], group[0] + length], group)) for group in groups)
-    return max(overlap // 2 + 1, -(-taken // length))
+    return max(overlap_bound(groups), -(-taken // length))
+
+
+def overlap_bound(groups: Groups) -> int:
+    """Of the destinations that overlap at one car, K tracks hold at most K whole and K - 1 split."""
+    ends = sorted([*((group[0], 1) for group in groups), *((group[-1] + 1, -1) for group in groups)])
+    return max(accumulate(change for _, change in ends), default=0) // 2 + 1
 
 
 def _least_of_each(keys: Steps, values: Steps, table: Steps | None) -> NDArray[np.intp]:

@@ -1,0 +1,66 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from daemon.cli.options import Config, Data, Decimal, Encoding, Sheet, content_of, yard_id, zone_named
+from daemon.errors import BadInput
+
+
+def import_file(
+    kind: Literal["layout", "inventory", "consist", "timetable", "orders", "taf"],
+    file: Annotated[Path, typer.Argument(help="CSV or xlsx, or for taf XML; - for standard input.")],
+    yard: Annotated[str, typer.Option(metavar="ID")],
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When it was true.", show_default="when the file was saved")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Such as Europe/Berlin.", show_default="the yard's")
+    ] = None,
+    roster: Annotated[Path | None, typer.Option(metavar="FILE", help="For a layout: its engines and staff.")] = None,
+    dates: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read 02/03/2026.")] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    config: Config = None,
+    data: Data = None,
+) -> None:
+    """Print a yard's own file as events, one a line, for `yardd send`."""
+    from dataclasses import replace
+    from datetime import UTC, datetime
+    from functools import partial
+
+    from daemon.config import load_settings
+    from daemon.history import known_layout
+    from daemon.importing.events import Told, as_json
+    from daemon.importing.files import layout_event, read_table, taf_events
+    from daemon.importing.table import Reading
+    from daemon.importing.times import moment
+    from handlers.office.reading import read
+    from schemas.messages import Rejection
+
+    if roster and kind != "layout":
+        raise BadInput("--roster goes with a layout")
+    settings, yard, raw, now = load_settings(config, {"data": data}), yard_id(yard), content_of(file), datetime.now(UTC)
+    known = known_layout(settings, yard)
+    zone = zone_named(timezone or (known.timezone if known and "timezone" in known.model_fields_set else None))
+    reading = Reading(partial(print, file=sys.stderr), zone, encoding, dates, decimal, sheet)
+    saved_s = max(path.stat().st_mtime if path.is_file() else now.timestamp() for path in (file, roster) if path)
+    try:
+        time = moment(at, zone, dates) if at else datetime.fromtimestamp(int(min(saved_s, now.timestamp())), UTC)
+    except ValueError as error:
+        raise BadInput(f"--at: {error}") from None
+    if kind == "taf":
+        told = taf_events(str(file), raw, yard, settings.taf, reading)
+    elif kind == "layout":
+        crew = roster and read_table("roster", str(roster), content_of(roster), replace(reading, sheet=None))
+        tracks = read_table(kind, str(file), raw, reading)
+        told = [layout_event(str(file), time, known, tracks=tracks, resources=crew, timezone=timezone)]
+    else:
+        told = [Told(time, event) for event in read_table(kind, str(file), raw, reading)]
+    lines = [as_json(yard, event) for event in told]
+    for item in (read(line, str(file), now) for line in lines):
+        if isinstance(item, Rejection):
+            raise BadInput(str(item.data))
+    sys.stdout.buffer.write(b"".join(line + b"\n" for line in lines))

@@ -1,0 +1,1 @@
+"""The `schemas` package as JSON Schemas and AsyncAPI, for programs in other languages."""

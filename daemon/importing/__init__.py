@@ -1,0 +1,1 @@
+"""A yard's own files and standard messages, as events."""

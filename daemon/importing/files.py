@@ -1,0 +1,58 @@
+"""One file to all its events, or to none."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Any
+
+from pydantic import ValidationError
+
+from daemon.errors import BadInput
+from daemon.importing import tables
+from daemon.importing.events import Told
+from daemon.importing.table import Form, Reading, Table
+from daemon.importing.taf import Taf
+from daemon.importing.taf_xml import BadTaf
+from schemas.car_ids import wrong_check_digit
+from schemas.events import YardConfigured
+from schemas.faults import faults_of, look_alikes
+from schemas.settings import TafSettings
+
+TABLES: dict[str, tuple[Form, Callable[[Table], Iterable[Any]]]] = {
+    "layout": (tables.LAYOUT, tables.tracks),
+    "roster": (tables.ROSTER, tables.roster),
+    "inventory": (tables.INVENTORY, tables.inventory),
+    "consist": (tables.CONSIST, tables.consist),
+    "timetable": (tables.TIMETABLE, tables.timetable),
+    "orders": (tables.ORDERS, tables.orders),
+}
+
+
+def read_table(kind: str, file: str, raw: bytes, reading: Reading) -> list[Any]:
+    form, build = TABLES[kind]
+    table = Table(file, raw, form, reading)
+    found = list(build(table))
+    table.require_no_faults()
+    for name in table.columns.keys() & {"type", "destination", "track", "train", "booked_on"}:
+        for names in look_alikes({cell for row in table.rows if isinstance(cell := row.cells.get(name), str)}):
+            reading.warn(f"{file}: {' and '.join(names)} count as different; is one misspelt?")
+    return found
+
+
+def layout_event(file: str, at: datetime, known: YardConfigured | None, **given: object) -> Told:
+    """The event replaces the whole layout, so what the files do not give is kept from the one that is known."""
+    kept = known.model_dump(exclude_unset=True) if known else {}
+    try:
+        return Told(at, YardConfigured.model_validate(kept | {k: v for k, v in given.items() if v is not None}))
+    except ValidationError as error:
+        raise BadInput(f"{file}: {faults_of(error)[0]}") from None
+
+
+def taf_events(file: str, raw: bytes, yard: str, settings: TafSettings, reading: Reading) -> list[Told]:
+    try:
+        told = Taf(settings, yard, reading.zone).events(raw)
+    except BadTaf as error:
+        raise BadInput(f"{file}: {error}") from None
+    for car in (car.id for event in told for car in getattr(event.data, "cars", ()) if not isinstance(car, str)):
+        if wrong_check_digit(car):
+            reading.warn(f"{file}: the check digit of {car} is wrong")
+    return told

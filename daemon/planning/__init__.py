@@ -1,0 +1,1 @@
+"""`yardd plan`: problems from files, and plans for programs, people and spreadsheets."""

@@ -1,0 +1,40 @@
+"""A message from a bus, whichever of the two languages it is in."""
+
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from daemon.importing.events import as_json
+from daemon.importing.taf import Taf
+from daemon.importing.taf_xml import BadTaf
+from handlers.office.post import Delivery
+from handlers.office.reading import as_yard, read, reject
+from schemas.base import MAX_MESSAGE_BYTES
+from schemas.faults import Fault
+from schemas.messages import Rejection
+from schemas.settings import Settings
+
+_XML = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]{0,200}<")
+
+
+def is_xml(payload: bytes) -> bool:
+    return not payload.startswith(b"{") and _XML.match(payload) is not None
+
+
+class Reader:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def read(self, payload: bytes, origin: str, now: datetime, named: str | None) -> list[Delivery | Rejection]:
+        """`named` is the yard of its topic, key or URL. One TAF TSI message may be many events, or one refusal."""
+        if len(payload) > MAX_MESSAGE_BYTES or not is_xml(payload):
+            return [read(payload, origin, now, named)]
+        if (yard := as_yard(named)) is None:
+            fault = Fault(field="", cause="a TAF TSI message needs its yard as the Kafka key, or in ?yard= over HTTP")
+            return [reject("wrong_yard", [fault], payload, origin, now, None)]
+        layout = self._settings.yards.get(yard)
+        try:
+            told = Taf(self._settings.taf, yard, ZoneInfo(layout.timezone) if layout else None).events(payload)
+        except BadTaf as error:
+            return [reject(error.code, [error.fault], payload, origin, now, yard)]
+        return [read(as_json(yard, event), origin, now) for event in told]

@@ -1,0 +1,108 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.events import Source, tracks
+from tests.support.processes import eventually
+from tests.support.scene import Scene
+from tests.support.transports import on_kafka
+
+EXAMPLES = Path(__file__).parents[3] / "docs/examples"
+COMPOSITION, STATUSES = ((EXAMPLES / f"{name}.xml").read_text() for name in ("composition", "wagon-status"))
+EMPTY, TANK, FLAT = "318053752016", "318078482029", "318039382037"
+PLACES = {"DE14421": "y", "BE00455": "Gent"}
+
+
+@pytest.fixture
+def taf(imported, monkeypatch):
+    monkeypatch.setenv("YARDD_TAF", json.dumps({"places": PLACES, "types": {"5": "E", "537": "Eanos"}}))
+    return lambda text, **options: imported("taf", text, **options)
+
+
+def test_a_composition_is_an_expected_train_in_order_of_position(taf):
+    (event,) = taf(COMPOSITION).events
+    assert (event["time"], event["source"], event["data"]["eta"]) == (
+        "2026-03-02T05:00:00Z",
+        "/taf/9901",
+        "2026-03-02T10:30:00Z",
+    )
+    assert event["data"]["cars"] == [
+        {"id": EMPTY, "type": "Eanos", "empty": True, "length_m": 15.74, "weight_t": 22.1, "flags": []},
+        {"id": TANK, "type": "7848", "empty": False, "length_m": 16.4, "weight_t": 81.5, "flags": ["hazmat"]},
+        {"id": FLAT, "type": "3938", "empty": False, "length_m": 19.9, "weight_t": 55.25, "flags": ["no_hump"]},
+    ]
+
+
+def test_another_encoding_prefix_or_version_gives_the_same(taf):
+    prefixed = COMPOSITION.replace("</", "</t:").replace("xmlns=", "xmlns:t=")
+    prefixed = "<".join(p if p[:1] in "?!/" else f"t:{p}" for p in prefixed.split("<")).replace(
+        "TAFTSI/3.5", "TAFTSI/3.3"
+    )
+    for saved in (COMPOSITION.replace("UTF-8", "UTF-16").encode("utf-16"), COMPOSITION.encode("utf-8-sig"), prefixed):
+        assert taf(saved).events == taf(COMPOSITION).events
+
+
+def test_a_train_is_created_modified_and_deleted(taf):
+    scene, modified = Scene(), COMPOSITION.replace("Status>1", "Status>2").replace("T06:00", "T06:10")
+    scene.receive(*taf(COMPOSITION).events, *taf(modified.replace("Position>1", "Position>4")).events)
+    assert scene.yard.trains["44512"].cars == [TANK, FLAT, EMPTY]
+    scene.receive(*taf(modified.replace("Status>2", "Status>3")).events)
+    assert (scene.yard.trains, scene.yard.cars) == ({}, {})
+
+
+def test_statuses_describe_flag_and_send_away_the_cars_that_the_yard_has(taf):
+    scene = Scene.with_tracks()
+    scene.receive(*taf(STATUSES.replace("2026-03-02", "2026-03-01")).events, *taf(COMPOSITION).events)
+    scene.tell("10:30", "train.arrived", train="44512", track="R1")
+    scene.receive(*taf(STATUSES).events)
+    assert (scene.on("R1"), scene.yard.cars[EMPTY].booking.destination, scene.rejections) == ([EMPTY, TANK], "Gent", [])
+    assert scene.yard.cars[TANK].flags == ("bad_order", "hazmat")
+    scene.receive(*taf(STATUSES.replace("EventType>06", "EventType>16").replace("T12:10", "T15:00")).events)
+    assert scene.yard.cars[TANK].flags == ("hazmat",)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("<!--", '<!DOCTYPE a [<!ENTITY b "bb"><!ENTITY c "&b;&b;">]><!--', "XML with a DOCTYPE is not read"),
+        ("</WagonData>", "", "not XML: mismatched tag: line"),
+        ("TrainCompositionMessage", "PathRequestMessage", "is neither TrainCompositionMessage nor WagonStatusMessages"),
+        (">1574<", ">15,74<", "WagonData[2]/WagonTechData/LengthOverBuffers: must be a whole number, not '15,74'"),
+        (EMPTY, "123", "WagonData[2]/WagonNumberFreight: must have 12 digits"),
+        (EMPTY, TANK, f"car {TANK} is listed twice"),
+        ("Position>1", "Position>2", "two wagons have one WagonTrainPosition"),
+        ("14421", "14422", "no section ends at y, but at DE14422"),
+        ("11:30:00+01:00", "11:30:00", "BookedLocationDateTime: 2026-03-02 11:30 is a local time"),
+    ],
+)
+def test_a_fault_is_named_with_its_path(taf, old, new, cause):
+    assert cause in taf(COMPOSITION.replace(old, new), zone=None).error
+
+
+@pytest.mark.parametrize("bus", ["http", "mqtt", "kafka"])
+def test_it_comes_straight_from_a_bus_and_only_once(bus, request, daemons):
+    payloads = [COMPOSITION.encode(), COMPOSITION.encode(), COMPOSITION[:400].encode()]
+    if bus == "kafka":
+        client = request.getfixturevalue("kafka_client")
+        daemon = on_kafka(daemons, request.getfixturevalue("kafka"), client).start()
+        client.send({"key": b"y", "value": payload} for payload in payloads)
+    else:
+        daemon = (over := request.getfixturevalue(f"over_{bus}")).daemon
+        for payload in payloads:
+            over.client.publish([("yardd/y/events", payload)]) if bus == "mqtt" else daemon.request(
+                "/api/events?yard=y", payload
+            )
+    (rejection,) = eventually(lambda: daemon.get("/api/rejected"))
+    assert (rejection["data"]["code"], rejection["data"]["message"], daemon.applied("y")) == (
+        "malformed",
+        COMPOSITION[:400],
+        1,
+    )
+    assert b"needs its yard" in daemon.request("/api/events", payloads[0])[1]
+
+    event = Source()
+    daemon.post([event(0, "yard.configured", tracks=tracks(receiving=1))])
+    daemon.post([event("10:30", "train.arrived", train="44512", track="R1")])
+    eventually(lambda: daemon.applied("y") == 3)
+    assert daemon.get("/api/yards/y/cars/31%2080%205375%20201-6")["track"] == "R1"
