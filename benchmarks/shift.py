@@ -79,13 +79,11 @@ def ablation(instances, iterations=10_000, seeds=6):
 
 
 FAMILIES = {
-    "General removals": ["random", "bowl", "time-slice"],
     "Removals by resource": ["strings", "resource"],
     "Removals of trains": ["trains", "whole-trains", "destination"],
     "Interchange removals": ["blocks", "inbound"],
-    "Ranked repairs": ["weighted", "in-time", "snug"],
-    "Two-stage repairs": ["blocks-first", "blocks-last"],
-    "Regret": ["regret"],
+    "Repair by weight": ["weighted", "snug"],
+    "Repair in order of time": ["in-time"],
 }
 
 

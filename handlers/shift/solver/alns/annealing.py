@@ -108,7 +108,7 @@ def _anneal(net: Net, bench: Bench, iterations: int, temperature: float, best: f
             _copy(net.memory, bench.saved)
         felt += _press(net, bench)
         destroyer.score = DECAY * destroyer.score + (1 - DECAY) * reward
-        repairer.score = DECAY * repairer.score + (1 - DECAY) * reward / repairer.effort
+        repairer.score = DECAY * repairer.score + (1 - DECAY) * reward
     return best
 
 

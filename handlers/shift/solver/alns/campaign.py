@@ -50,7 +50,6 @@ class Campaign:
             best_starts=np.zeros(len(problem.tasks), np.int32),
             best_choices=np.zeros(net.loose, np.int32),
         )
-        self._bench.repairers["effort"] += 9 * self._bench.repairers["regret"]
 
     def run(self, iterations: int | None = None) -> None:
         race, self._most = self._race, math.inf if iterations is None else iterations
@@ -115,5 +114,5 @@ class Campaign:
 
 def _operators(rows: list[Destroy] | list[Repair]) -> Rows:
     fields = [(name, "f8" if kind is float else "i8") for name, kind in type(rows[0]).__annotations__.items()]
-    record = np.dtype([*fields, ("score", "f8"), ("effort", "f8")])
-    return table([row._asdict() | {"score": 2.0, "effort": 1.0} for row in rows], record)
+    record = np.dtype([*fields, ("score", "f8")])
+    return table([row._asdict() | {"score": 2.0} for row in rows], record)

@@ -25,28 +25,20 @@ class Destroy(NamedTuple):
 
 
 class Repair(NamedTuple):
-    """Puts the items back one by one, each in its best place. The first four weights rank the items."""
+    """Puts the items back one by one, each in its best place. The first two weights rank the items."""
 
     weight: float = 0
     """Those first that have been left out most."""
-    slack: float = 0
     time: float = 0
-    blocks: float = 0
     gap: float = 0
     """Of the idle time around a place. The slack that a place takes away counts 1."""
     walk: float = 1
-    noise: float = 20
-    regret: bool = False
-    """The item goes first whose second best place is worst, in place of the ranking."""
 
 
 APART = 100_000
 
 DESTROY = {
-    "random": Destroy(15, ITEM, time=0),
-    "time-slice": Destroy(15, TASK),
     "strings": Destroy(20, ITEM, rivalry=APART),
-    "bowl": Destroy(20, ITEM, time=0, rivalry=APART),
     "resource": Destroy(20, TASK, rivalry=APART, holder=300),
     "trains": Destroy(5, JOBS, rivalry=APART, noise=200),
     "whole-trains": Destroy(4, TRAIN, rivalry=APART, noise=200),
@@ -57,8 +49,5 @@ DESTROY = {
 REPAIR = {
     "weighted": Repair(weight=1000),
     "in-time": Repair(time=1, gap=1),
-    "blocks-first": Repair(blocks=APART, slack=1),
-    "blocks-last": Repair(blocks=-APART, weight=1000),
     "snug": Repair(weight=1000, gap=1, walk=3),
-    "regret": Repair(regret=True),
 }

@@ -8,26 +8,19 @@ from handlers.shift.solver.alns.records import FAR, NO_WISH, NONE, Net, Rows
 
 PRICE_MINUTES = 10_000.0
 """A place is judged by its price first, and then by minutes."""
-MOST_TRIES = 6
+MOST_TRIES, RANK_NOISE, PLACE_NOISE = 6, 100, 20
 
 
 @inner
 def repair(net: Net, operator: Rows, weights: Rows, keys: Rows, out: Rows, count: int) -> None:
     """An item with no place, or none worth its weight, stays in the request bank."""
     for number in out[:count]:
-        item, task = net.items[number], net.tasks[net.items[number].first]
-        keys[number] = (
-            operator.slack * (task.late - task.early)
-            + operator.time * task.late
-            - operator.weight * weights[number] / item.penalty
-            - operator.blocks * (number >= net.jobs)
-            + 100 * random()
-        )
+        item = net.items[number]
+        pressed = operator.weight * weights[number] / item.penalty
+        keys[number] = operator.time * net.tasks[item.first].late - pressed + RANK_NOISE * random()
     while count:
         first = 0
         for place in range(count):
-            if operator.regret:
-                keys[out[place]] = -_regret(net, _find_places(net, operator, out[place]))
             if keys[out[place]] < keys[out[first]]:
                 first = place
         number, count = out[first], count - 1
@@ -50,14 +43,6 @@ def _best(net: Net, found: int) -> int:
 
 
 @inner
-def _regret(net: Net, found: int) -> float:
-    best = second = FAR * PRICE_MINUTES
-    for place in net.places[:found]:
-        best, second = min(best, place.score), min(second, max(best, place.score))
-    return second - best
-
-
-@inner
 def _find_places(net: Net, operator: Rows, number: int) -> int:
     item, found = net.items[number], 0
     for chosen in range(item.choices_from, item.choices_to):
@@ -74,7 +59,7 @@ def _find_places(net: Net, operator: Rows, number: int) -> int:
                 minutes = _in_line(net, operator, item, holder, net.items[before])
             if minutes < FAR:
                 place, found = net.places[found], found + 1
-                place.choice, place.before, place.score = chosen, before, price + minutes + operator.noise * random()
+                place.choice, place.before, place.score = chosen, before, price + minutes + PLACE_NOISE * random()
             if number >= net.jobs:
                 break
             before = net.items[before].after
