@@ -44,7 +44,7 @@ def stored_histories(settings: Settings, only: str | None = None) -> list[tuple[
     if not journal_file(settings.data).exists():
         return []
     with closing(Database(journal_file(settings.data))) as database:
-        return [history for yard in database.yards() if only in (None, yard) and (history := database.history(yard))]
+        return list(database.histories(only))
 
 
 def known_layout(settings: Settings, name: str) -> YardConfigured | None:

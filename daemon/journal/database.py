@@ -86,8 +86,8 @@ class Database:
             entries = [Entry(yard, seq, _moment(clock), kind, body) for seq, clock, kind, body in rows]
         return Snapshot(yard, row[0], _moment(row[1]), row[2]), entries
 
-    def histories(self) -> Iterator[tuple[Snapshot, list[Entry]]]:
-        return filter(None, map(self.history, self.yards()))
+    def histories(self, only: str | None = None) -> Iterator[tuple[Snapshot, list[Entry]]]:
+        return filter(None, (self.history(yard) for yard in self.yards() if only in (None, yard)))
 
     def begins_at(self, yard: str) -> datetime:
         return _moment(self._read("SELECT min(clock_us) FROM snapshots WHERE yard = ?", yard)[0][0])

@@ -16,7 +16,6 @@ EVERYWHERE = "yard"
 """The one region of a yard that has no table of regions."""
 STEP = timedelta(minutes=5)
 """Times are rounded to this, against the request, so that the plant is not solved again every minute."""
-UNFIT = frozenset({"held", "bad_order"})
 
 
 class Pinned(NamedTuple):
@@ -103,7 +102,7 @@ def pinned_work(yard: Yard) -> dict[str, Pinned]:
 
 
 def _still_serves(car: Car | None, types: list[str]) -> bool:
-    return car is None or (UNFIT.isdisjoint(car.flags) and car.type in types)
+    return car is None or (not car.set_aside and car.type in types)
 
 
 def _promised(yard: Yard) -> dict[str, list[str]]:
@@ -131,7 +130,7 @@ def region_of(yard: Yard, track: TrackState) -> str | None:
 
 def _fit(car: Car) -> bool:
     booked = car.booking.train or car.booking.awaits_service
-    return UNFIT.isdisjoint(car.flags) and not booked and car.place != "missing"
+    return not car.set_aside and not booked and car.place != "missing"
 
 
 def _coming(yard: Yard) -> list[tuple[Car, str, datetime]]:

@@ -71,17 +71,25 @@ def test_a_warm_start_is_kept_unless_a_change_earns_its_price():
     assert as_start(solved(priced, method="alns", iterations=3000, seed=5)) == as_start(before)
 
 
-def test_a_late_train_changes_little_else():
-    problem = changed(day(10, seed=4), unserved_cost=1000)
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_a_late_train_moves_a_quarter_of_what_planning_anew_would_and_each_move_earns_its_price(seed):
+    problem = changed(day(10, seed=seed), unserved_cost=1000)
     before, tasks = solved(problem, method="alns", iterations=5000), problem.model_dump()["tasks"]
     tasks[0] |= dict.fromkeys(("earliest", "latest"), tasks[0]["earliest"] + 45)
     late = changed(problem, tasks=tasks, warm_start=as_start(before), change_cost=5)
     after = replan(late, Search())
     check(late, after)
-    assert sum(row.resource is None for row in after.assignments) <= sum(
-        row.resource is None for row in before.assignments
-    )
-    assert 1 <= sum(after.starts[task] != start for task, start in before.starts.items()) <= 10
+    anew = solved(changed(problem, tasks=tasks), method="alns", iterations=5000)
+
+    def moved(plan):
+        return sum(plan.starts[task] != start for task, start in before.starts.items())
+
+    def unserved(plan):
+        return sum(row.resource is None for row in plan.assignments)
+
+    assert unserved(after) <= unserved(before)
+    assert 1 <= moved(after) <= moved(anew) / 4
+    assert after.cost <= solved(late, method="construct").cost
 
 
 def test_too_many_cars_for_a_destination_are_named_with_its_trains():
