@@ -41,7 +41,7 @@ def _documents(stream: IO[bytes], max_line: int, most: int | None) -> Iterator[t
     try:
         yield from _places(whole, list(islice(_bounds(whole), most)))
     except (ValueError, RecursionError):
-        if first.strip() == "{" or _ARRAY_OF_OBJECTS.match(whole):
+        if first.strip() == "{" or first.lstrip().startswith("<") or _ARRAY_OF_OBJECTS.match(whole):
             yield f"line {skipped + 1}", _bytes(whole)
         else:
             rest = io.StringIO(whole + text.readline(max_line + 1))

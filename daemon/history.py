@@ -19,10 +19,8 @@ from daemon.journal.database import Database
 from daemon.journal.folder import instance_file, journal_file
 from daemon.kafka.mirror import mirror
 from handlers.office.ledger import Ledger
-from handlers.yard.layout import layout_of
 from handlers.yard.view import view_of
 from schemas.base import DUSK
-from schemas.events import YardConfigured
 from schemas.faults import near_miss
 from schemas.journal import Entry, Snapshot
 from schemas.settings import Settings
@@ -47,11 +45,10 @@ def stored_histories(settings: Settings, only: str | None = None) -> list[tuple[
         return list(database.histories(only))
 
 
-def known_layout(settings: Settings, name: str) -> YardConfigured | None:
-    for yard in (Ledger(*history).yard for history in stored_histories(settings, name)):
-        if yard.tracks:
-            return layout_of(yard)
-    return settings.yards.get(name)
+def known_zone(settings: Settings, name: str) -> str | None:
+    """In a journal, UTC may only mean that none was given."""
+    stored = (Ledger(*history).yard.timezone for history in stored_histories(settings, name))
+    return next((zone for zone in stored if zone != "UTC"), settings.zone_of(name))
 
 
 async def ask_daemon(settings: Settings, yard: str | None) -> Any:

@@ -4,6 +4,8 @@ import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import structlog
+
 from daemon.importing.events import as_json
 from daemon.importing.taf import Taf
 from daemon.importing.taf_xml import BadTaf
@@ -14,6 +16,7 @@ from schemas.faults import Fault
 from schemas.messages import Rejection
 from schemas.settings import Settings
 
+log = structlog.get_logger()
 _XML = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]{0,200}<")
 
 
@@ -27,14 +30,22 @@ class Reader:
 
     def read(self, payload: bytes, origin: str, now: datetime, named: str | None) -> list[Delivery | Rejection]:
         """`named` is the yard of its topic, key or URL. One TAF TSI message may be many events, or one refusal."""
+        try:
+            return self._read(payload, origin, now, named)
+        except Exception as error:  # The broker would send it again for ever, and nothing behind it.
+            log.exception("message_failed", origin=origin)
+            fault = Fault(field="", cause=f"a fault in yardd: {type(error).__name__}: {error}"[:300])
+            return [reject("internal_error", [fault], payload, origin, now, as_yard(named))]
+
+    def _read(self, payload: bytes, origin: str, now: datetime, named: str | None) -> list[Delivery | Rejection]:
         if len(payload) > MAX_MESSAGE_BYTES or not is_xml(payload):
             return [read(payload, origin, now, named)]
         if (yard := as_yard(named)) is None:
             fault = Fault(field="", cause="a TAF TSI message needs its yard as the Kafka key, or in ?yard= over HTTP")
             return [reject("wrong_yard", [fault], payload, origin, now, None)]
-        layout = self._settings.yards.get(yard)
+        zone = self._settings.zone_of(yard) or self._settings.taf.timezone
         try:
-            told = Taf(self._settings.taf, yard, ZoneInfo(layout.timezone) if layout else None).events(payload)
+            told = Taf(self._settings.taf, yard, ZoneInfo(zone) if zone else None).events(payload)
         except BadTaf as error:
             return [reject(error.code, [error.fault], payload, origin, now, yard)]
         return [read(as_json(yard, event), origin, now) for event in told]

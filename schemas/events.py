@@ -21,7 +21,7 @@ from schemas.base import (
 )
 from schemas.car_ids import CarId
 from schemas.rules import Headway, Planning
-from schemas.stock import CarDetails, CarIds, Cars, Flags, Resource, Track
+from schemas.stock import CarDetails, CarIds, Cars, Resource, Track
 
 
 class EventData(Model):
@@ -36,12 +36,15 @@ def _known_zone(zone: str) -> str:
     return zone
 
 
+Zone = Annotated[Name, AfterValidator(_known_zone)]
+
+
 class YardConfigured(EventData):
-    """The whole layout. Sent again, it replaces the one before."""
+    """The whole layout. Sent again, each field replaces what was said before, and one left out keeps its value."""
 
     name = "yard.configured"
     tracks: list[Track] = Field(max_length=MAX_TRACKS, fail_fast=True)
-    timezone: Annotated[Name, AfterValidator(_known_zone)] = "UTC"
+    timezone: Zone = "UTC"
     planning: Planning = Planning()
     """The settings given here override the daemon's, for this yard."""
     resources: list[Resource] = Field([], max_length=MAX_ITEMS, fail_fast=True)
@@ -84,9 +87,6 @@ class CarsMoved(EventData):
 class CarCorrected(EventData):
     name = "car.corrected"
     car: CarDetails
-    add_flags: Flags = ()
-    remove_flags: Flags = ()
-    """Both are for a sender that does not know the car's other flags."""
     if_known: bool = False
     """For a sender that does not know whether the yard has the car. If not, the event does nothing."""
 
@@ -193,6 +193,8 @@ class WorkshopOrdered(EventData):
     due_at: Moment | None = None
     priority: Priority = 1
     """Higher goes first."""
+    unless_finished: bool = False
+    """For a sender that does not know whether the order was completed or cancelled. If so, the event does nothing."""
 
 
 class OrderStarted(EventData):

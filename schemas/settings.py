@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from schemas.base import Model, Name
-from schemas.events import YardConfigured
+from schemas.events import YardConfigured, Zone
 from schemas.rules import Limits, Planning, Rules
 
 PlannerName = Literal["swaps", "hump_order", "retrieval", "allocation", "marshalling", "shift"]
@@ -117,6 +117,8 @@ class TafSettings(Model):
     """A name for each location, such as `DE14421`: a yard's id, or a destination."""
     types: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], Name] = Field(default_factory=dict)
     """The car type for a wagon number's fifth to eighth digits, or for the first of those."""
+    timezone: Zone | None = None
+    """Of times without an offset, for a yard that has none in `yards`."""
 
 
 class JournalSettings(Model):
@@ -152,6 +154,10 @@ class Settings(Planning):
     log: LogSettings = LogSettings()
     yards: dict[Name, YardConfigured] = Field(default_factory=dict)
     """Layouts. Each becomes a `yard.configured` event when it is new or changed."""
+
+    def zone_of(self, yard: str) -> str | None:
+        layout = self.yards.get(yard)
+        return layout.timezone if layout and "timezone" in layout.model_fields_set else None
 
     @property
     def rules(self) -> Rules:

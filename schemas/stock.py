@@ -12,9 +12,7 @@ Flags = Annotated[tuple[Flag, ...], Field(max_length=20), AfterValidator(lambda 
 TrackKind = Literal["receiving", "classification", "departure", "storage", "repair"]
 
 
-class CarDetails(Model):
-    """What a feed says of a car. For a car already known, a field left out keeps its value."""
-
+class CarFacts(Model):
     id: CarId
     type: Name | None = None
     empty: bool = False
@@ -24,6 +22,14 @@ class CarDetails(Model):
     length_m: Measure | None = None
     weight_t: Measure | None = None
     flags: Flags = ()
+
+
+class CarDetails(CarFacts):
+    """What a feed says of a car. For a car already known, a field left out keeps its value."""
+
+    add_flags: Flags = ()
+    remove_flags: Flags = ()
+    """Both are for a sender that does not know the car's other flags."""
 
 
 class Car(CarDetails):

@@ -3,13 +3,14 @@
 from datetime import datetime
 from typing import Literal
 
-from schemas.base import Model
+from schemas.base import Model, Name
 from schemas.events import CarsRequested, DepartureScheduled
 from schemas.messages import AnyDecision
-from schemas.stock import Car, Resource, Track
+from schemas.stock import CarFacts, Resource, Track
 
 
-class CarView(Car):
+class CarView(CarFacts):
+    type: Name
     arrived_at: datetime | None
     humped_at: datetime | None
 

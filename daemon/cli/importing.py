@@ -32,7 +32,7 @@ def import_file(
     from functools import partial
 
     from daemon.config import load_settings
-    from daemon.history import known_layout
+    from daemon.history import known_zone
     from daemon.importing.events import Told, as_json
     from daemon.importing.files import layout_event, read_table, taf_events
     from daemon.importing.table import Reading
@@ -43,20 +43,19 @@ def import_file(
     if roster and kind != "layout":
         raise BadInput("--roster goes with a layout")
     settings, yard, raw, now = load_settings(config, {"data": data}), yard_id(yard), content_of(file), datetime.now(UTC)
-    known = known_layout(settings, yard)
-    zone = zone_named(timezone or (known.timezone if known and "timezone" in known.model_fields_set else None))
-    reading = Reading(partial(print, file=sys.stderr), zone, encoding, dates, decimal, sheet)
+    zone = zone_named(timezone or known_zone(settings, yard) or (settings.taf.timezone if kind == "taf" else None))
     saved_s = max(path.stat().st_mtime if path.is_file() else now.timestamp() for path in (file, roster) if path)
     try:
         time = moment(at, zone, dates) if at else datetime.fromtimestamp(int(min(saved_s, now.timestamp())), UTC)
     except ValueError as error:
         raise BadInput(f"--at: {error}") from None
+    reading = Reading(partial(print, file=sys.stderr), zone, encoding, dates, decimal, sheet, time)
     if kind == "taf":
         told = taf_events(str(file), raw, yard, settings.taf, reading)
     elif kind == "layout":
         crew = roster and read_table("roster", str(roster), content_of(roster), replace(reading, sheet=None))
         tracks = read_table(kind, str(file), raw, reading)
-        told = [layout_event(str(file), time, known, tracks=tracks, resources=crew, timezone=timezone)]
+        told = [layout_event(str(file), time, tracks=tracks, resources=crew, timezone=timezone)]
     else:
         told = [Told(time, event) for event in read_table(kind, str(file), raw, reading)]
     lines = [as_json(yard, event) for event in told]

@@ -17,7 +17,8 @@ C = TypeVar("C", bound=CarDetails)
 FLAGS: tuple[Flag, ...] = get_args(Flag)
 DETAILS = ("position", "mark", "empty", "loaded", "destination", "booked_on", "length", "weight", "flags", *FLAGS)
 HEADINGS = {"id": "car", "no": "car"}
-_FLAG_WORDS = {plain(flag): flag for flag in FLAGS} | {"dangerous goods": "hazmat", "rid": "hazmat", "hold": "held"}
+_FLAG_WORDS: dict[str, Flag] = {plain(flag): flag for flag in FLAGS}
+_FLAG_WORDS |= {"dangerous goods": "hazmat", "rid": "hazmat", "hold": "held"}
 _EMPTY_WORDS = dict.fromkeys(("empty", "e", "mt", "mty", "leer", "vide"), True)
 _EMPTY_WORDS |= dict.fromkeys(("loaded", "l", "ld", "load", "beladen", "charge"), False)
 
@@ -55,7 +56,7 @@ def _car(table: Table, cells: Cells, kind: type[C]) -> C:
         booked_on=cells.text("booked_on"),
         length_m=cells.number("length"),
         weight_t=cells.number("weight"),
-        flags=_flags(cells) if table.columns.keys() & {"flags", *FLAGS} else None,
+        **_flags(table, cells),
     )
     if wrong_check_digit(car.id):
         table.reading.warn(f"{table.place(cells.row, 'car')}: the check digit of {cells.text('car')} is wrong")
@@ -80,8 +81,13 @@ def _empty(cells: Cells) -> bool | None:
     return by_load if empty is None else empty
 
 
-def _flags(cells: Cells) -> list[str | None]:
+def _flags(table: Table, cells: Cells) -> dict[str, list[Flag | None]]:
+    """A column for one flag says nothing of the others."""
+    ticked: list[Flag | None] = [flag for flag in FLAGS if cells.word(flag, YES_NO)]
+    if "flags" not in table.columns:
+        unticked: list[Flag | None] = [flag for flag in FLAGS if flag in table.columns and flag not in ticked]
+        return {name: flags for name, flags in (("add_flags", ticked), ("remove_flags", unticked)) if flags}
     listed = [
         part for text in cells.names("flags") for part in ([text] if plain(text) in _FLAG_WORDS else text.split())
     ]
-    return [*(cells.word("flags", _FLAG_WORDS, text) for text in listed), *(f for f in FLAGS if cells.word(f, YES_NO))]
+    return {"flags": [*(cells.word("flags", _FLAG_WORDS, text) for text in listed), *ticked]}

@@ -36,8 +36,8 @@ class Cells:
             return text
         raise self.fault(name, "is empty")
 
-    def names(self, name: str) -> list[str]:
-        return [part.strip() for part in re.split(r"[,;|]| [/+] ", self.text(name) or "") if part.strip()]
+    def names(self, name: str, separators: str = ",;|") -> list[str]:
+        return [part.strip() for part in re.split(f"[{separators}]| [/+] ", self.text(name) or "") if part.strip()]
 
     def word(self, name: str, meanings: Mapping[str, T], text: str | None = None) -> T | None:
         if (text := text or self.text(name)) is None:
@@ -70,11 +70,11 @@ class Cells:
     def moment(self, name: str, *, midnight: bool = False) -> datetime | None:
         """The day and the time may have a column each."""
         day, clock = (self.text("date") or "").removesuffix(" 00:00:00"), self.text(name) or self.text("time") or ""
-        text = clock if re.search(r"\d[-/.]\d+[-/.]\d", clock) else f"{day} {clock}".strip()
+        text = clock if times.has_day(clock) else f"{day} {clock}".strip()
         try:
             return times.moment(text, self._table.reading.zone, self._table.dates, midnight=midnight) if text else None
         except ValueError as error:
-            hint = "; give --timezone" * str(error).endswith("zone is not known")
+            hint = "; give --timezone" * isinstance(error, times.NoZone)
             raise self.fault(name if name in self._table.columns else "date", f"{error}{hint}") from None
 
     def model(self, kind: type[M], columns: Mapping[str, str], /, **values: Any) -> M:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
 
 from daemon.errors import BadInput
 from daemon.importing import tables
+from daemon.importing.cells import Cells
 from daemon.importing.events import Told
 from daemon.importing.table import Form, Reading, Table
 from daemon.importing.taf import Taf
@@ -25,6 +27,7 @@ TABLES: dict[str, tuple[Form, Callable[[Table], Iterable[Any]]]] = {
     "timetable": (tables.TIMETABLE, tables.timetable),
     "orders": (tables.ORDERS, tables.orders),
 }
+CAR_SIZES = {"length": (5, 39, "m"), "weight": (5, 200, "t")}
 
 
 def read_table(kind: str, file: str, raw: bytes, reading: Reading) -> list[Any]:
@@ -35,14 +38,22 @@ def read_table(kind: str, file: str, raw: bytes, reading: Reading) -> list[Any]:
     for name in table.columns.keys() & {"type", "destination", "track", "train", "booked_on"}:
         for names in look_alikes({cell for row in table.rows if isinstance(cell := row.cells.get(name), str)}):
             reading.warn(f"{file}: {' and '.join(names)} count as different; is one misspelt?")
+    _warn_of_sizes(table)
     return found
 
 
-def layout_event(file: str, at: datetime, known: YardConfigured | None, **given: object) -> Told:
-    """The event replaces the whole layout, so what the files do not give is kept from the one that is known."""
-    kept = known.model_dump(exclude_unset=True) if known else {}
+def _warn_of_sizes(table: Table) -> None:
+    """A wrong unit or decimal mark gives a number that is valid, but not of a car."""
+    for name, (least, most, unit) in CAR_SIZES.items() if "car" in table.columns else ():
+        sizes = ((row, Cells(table, row).number(name)) for row in table.rows)
+        for row, size in islice(((row, size) for row, size in sizes if size and not least <= size <= most), 1):
+            advice = "if that is wrong, name the unit in the heading or give --decimal"
+            table.reading.warn(f"{table.place(row, name)}: read as {size:g} {unit}; {advice}")
+
+
+def layout_event(file: str, at: datetime, **given: object) -> Told:
     try:
-        return Told(at, YardConfigured.model_validate(kept | {k: v for k, v in given.items() if v is not None}))
+        return Told(at, YardConfigured.model_validate({k: v for k, v in given.items() if v is not None}))
     except ValidationError as error:
         raise BadInput(f"{file}: {faults_of(error)[0]}") from None
 

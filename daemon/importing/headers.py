@@ -7,7 +7,8 @@ from collections.abc import Collection
 SYNONYMS = {
     "track": "track id, track no, track name, road, siding, gleis, voie, spoor",
     "kind": "track kind, track type, use, purpose, art, gleisart",
-    "length": "car length, wagon length, track length, usable length, length over buffers, lange, nutzlange, longueur",
+    "length": "car length, wagon length, track length, usable length, length over buffers, lange, nutzlange, longueur, "
+    "lup, lange uber puffer",
     "weight": "gross weight, gross, total weight, mass, gewicht, brutto, poids, tonnage",
     "region": "area, zone, bereich",
     "cost_per_car": "car cost",
@@ -75,6 +76,8 @@ _FIELDS = {
 def meaning(heading: str, fields: Collection[str], own: dict[str, str]) -> tuple[str, str | None] | None:
     """The field among these, and the words after its name. `own` has a table's own meanings of some headings."""
     words = plain(heading).split()
+    if words[-1:] in (["tons"], ["tonnes"]) and words[:-1] in ([], ["gross"]):
+        words = ["weight", words[-1]]
     for length in range(len(words), 0, -1):
         name, rest = "".join(words[:length]), " ".join(words[length:]).removeprefix("in ")
         field = own.get(name) or _FIELDS.get(name)

@@ -38,7 +38,7 @@ def sheets_of(file: str, raw: bytes, encoding: str | None, warn: Callable[[str],
         from daemon.importing.workbooks import worksheets
 
         return [Sheet(name, lines.__iter__) for name, lines in worksheets(file, raw)]
-    text = _decoded(file, raw, encoding, warn).lstrip("\ufeff").rstrip("\x1a\0")
+    text = _decoded(file, raw, encoding, warn).lstrip("\ufeff").rstrip("\x1a\0") + "\n"
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     return [_split(file, text, separator) for separator in (declared[1] if declared else SEPARATORS)]
 

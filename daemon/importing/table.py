@@ -12,10 +12,13 @@ from typing import NamedTuple
 from daemon.errors import BadInput
 from daemon.importing import headers, numbers, times
 from daemon.importing.sheets import Cell, Line, Sheet, sheets_of
+from schemas.base import DUSK
 from schemas.faults import MAX_FAULTS, near_miss
 
 TITLE_ROWS = 30
-BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "#n/a", "null"}
+BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "null"}
+_ERROR = re.compile(r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|ZAHL!|NULL!|SPILL!|##+)", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\xad]")
 
 
@@ -29,6 +32,8 @@ class Reading:
     dates: times.DateOrder | None = None
     decimal: str | None = None
     sheet: str | None = None
+    at: datetime = DUSK
+    """When the file was true."""
 
 
 @dataclass(frozen=True)
@@ -138,9 +143,11 @@ class Table:
             texts = [text_of(cell) for cell in cells]
             if texts[: len(headings)] == headings or not any(texts):
                 continue
-            if sheet.separator and any(texts[len(headings) :]):
-                cause = f"there are more cells than headings; put quotes around a value with {sheet.separator!r} in it"
-                self._faults.append((number, f"{self.file}, row {number}, column {_letters(len(headings))}: {cause}"))
+            if _TOTAL.match((filled := [text for text in texts if text])[0]) and len(filled) <= 2:
+                self.reading.warn(f"{self.file}, row {number} is ignored as a total")
+                continue
+            if fault := next(self._row_faults(sheet.separator, cells, len(headings)), None):
+                self._faults.append((number, f"{self.file}, row {number}, column {_letters(fault[0])}: {fault[1]}"))
                 continue
             given = ((name, at) for name, (at, *_) in self.columns.items() if at < len(cells))
             kept = {
@@ -150,6 +157,16 @@ class Table:
             }
             if kept:
                 yield Row(number, kept)
+
+    def _row_faults(self, separator: str | None, cells: list[Cell], width: int) -> Iterator[tuple[int, str]]:
+        for at, cell in enumerate(cells if separator else ()):
+            if separator and "\n" in str(cell) and (str(cell).count(separator) >= width - 1 or len(cells) < width):
+                yield at, "this cell runs on over the end of its row; is a quotation mark left open?"
+        if separator and any(map(text_of, cells[width:])):
+            yield width, f"there are more cells than headings; put quotes around a value with {separator!r} in it"
+        for at, *_ in self.columns.values():
+            if at < len(cells) and _ERROR.fullmatch(text := text_of(cells[at])):
+                yield at, f"the spreadsheet shows the error {text}; mend or clear the cell"
 
 
 def _top(sheet: Sheet) -> list[Line]:

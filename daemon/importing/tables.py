@@ -82,13 +82,19 @@ def inventory(table: Table) -> Iterator[events.EventData]:
 
 
 def consist(table: Table) -> Iterator[events.EventData]:
-    """A train with a track has arrived."""
+    """A train with a track has arrived, unless its ETA is still to come."""
     for train, rows in cars.cars_by(table, lambda cells: cells.required("train"), Car).items():
         lines, listed = [cells for cells, _ in rows], {"train": train, "cars": [car for _, car in rows]}
         with table.noting_faults():
-            if track := _agreed(lines, "track", lambda cells: cells.text("track")):
+            track = _agreed(lines, "track", lambda cells: cells.text("track"))
+            eta = _agreed(lines, "eta", lambda cells: cells.moment("eta"))
+            if track and eta and eta > table.reading.at:
+                place = table.place(lines[0].row, "track")
+                table.reading.warn(f"{place} is ignored, since train {train} is still to come; clear its ETA if not")
+                track = None
+            if track:
                 yield lines[0].model(events.TrainArrived, {"cars": "car"}, **listed, track=track)
-            elif eta := _agreed(lines, "eta", lambda cells: cells.moment("eta")):
+            elif eta:
                 yield lines[0].model(events.TrainExpected, {"cars": "car"}, **listed, eta=eta)
             else:
                 raise lines[0].fault("eta", f"train {train} needs an ETA, or the track on which it has arrived")
@@ -98,13 +104,17 @@ def timetable(table: Table) -> list[events.DepartureScheduled]:
     def departure(cells: Cells) -> events.DepartureScheduled:
         if (departs_at := cells.moment("departs_at")) is None:
             raise cells.fault("departs_at", "the departure needs a date and a time")
+        cells.required("destination")
+        destinations = cells.names("destination", ";|")
+        for name in (name for name in destinations if "," in name):
+            table.reading.warn(f"{table.place(cells.row, 'destination')}: {name!r} is one place; part several with ;")
         return cells.model(
             events.DepartureScheduled,
             {"destinations": "destination"},
             train=cells.required("train"),
-            service=cells.text("service") or cells.required("destination"),
+            service=cells.text("service") or " / ".join(sorted(destinations)),
             departs_at=departs_at,
-            destinations=cells.names("destination"),
+            destinations=destinations,
             headway_minutes=cells.whole("headway"),
             max_cars=cells.whole("max_cars"),
             max_length_m=cells.number("max_length"),
@@ -132,6 +142,7 @@ def orders(table: Table) -> Iterator[events.WorkshopOrdered]:
                 demand=dict(sorted(demand[order].items())),
                 due_at=due_at,
                 priority=_agreed(lines[order], "priority", lambda cells: cells.whole("priority")),
+                unless_finished=True,
             )
 
 

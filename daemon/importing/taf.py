@@ -68,7 +68,7 @@ class Taf:
 
     def _car(self, wagon: Node) -> dict[str, Any]:
         def codes(path: str) -> set[int]:
-            return {int(node.own_text) for node in wagon.all(path) if node.own_text[:9].isdecimal()}
+            return {node.own_number for node in wagon.all(path) if node.own_text}
 
         number, load = _wagon_number(wagon), "WagonOperationalData/TotalLoadWeight"
         limits = codes("WagonOperationalData/RestrictionsDueToLoadOrDamage") | codes(
@@ -77,11 +77,13 @@ class Taf:
         labelled = any(code in DANGER_LABELS for code in codes("WagonOperationalData/InfoOnGoodsShapeTypeDanger"))
         dangerous = labelled or limits & GAS_TANKS or wagon.find("WagonOperationalData/DangerousGoodsIndication")
         names = (self._settings.types.get(number[4:end]) for end in (8, 7, 6, 5))
+        flags = {"hazmat": dangerous, "no_hump": limits & NO_HUMP}
         car = {
             "id": number,
             "type": next(filter(None, names), number[4:8]),
             "length_m": wagon.number("WagonTechData/LengthOverBuffers") / 100,
-            "flags": ["hazmat"] * bool(dangerous) + ["no_hump"] * bool(limits & NO_HUMP),
+            "add_flags": [flag for flag in flags if flags[flag]],
+            "remove_flags": [flag for flag in flags if not flags[flag]],
         }
         if not wagon.text(load):
             return car
@@ -109,8 +111,9 @@ class Taf:
         if destination := status.location("DestinationLocation"):
             car["destination"] = self._settings.places.get(destination, destination)
         stopped = kind == IRREGULAR and status.text("WagonJourneyIrregularity/IsAbleToRun") not in ("true", "1")
-        flags = {"add_flags" if stopped else "remove_flags": ["bad_order"]} if stopped or kind == RECOVERED else {}
-        return _checked(status, CarCorrected, car=car, if_known=True, **flags)
+        if stopped or kind == RECOVERED:
+            car["add_flags" if stopped else "remove_flags"] = ["bad_order"]
+        return _checked(status, CarCorrected, car=car, if_known=True)
 
 
 def _wagon_number(node: Node) -> str:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from daemon.importing.times import localised
+from daemon.importing.times import NoZone, localised
 from schemas.faults import Fault
 from schemas.messages import RefusalCode
 
@@ -52,15 +52,21 @@ class Node:
         raise BadTaf(f"{self.path}/{path}", "is required")
 
     def number(self, path: str) -> int:
-        if not ((text := self.required(path)).isdecimal() and len(text) < 10):
-            raise BadTaf(f"{self.path}/{path}", f"must be a whole number, not {text[:40]!r}")
+        self.required(path)
+        return next(self.all(path)).own_number
+
+    @property
+    def own_number(self) -> int:
+        if not ((text := self.own_text).isdecimal() and len(text) < 10):
+            raise BadTaf(self.path, f"must be a whole number, not {text[:40]!r}")
         return int(text)
 
     def moment(self, path: str, zone: tzinfo | None) -> datetime:
         try:
             return localised(datetime.fromisoformat(self.required(path)[:40]), zone)
-        except (ValueError, OverflowError) as error:
-            raise BadTaf(f"{self.path}/{path}", str(error)) from None
+        except ValueError as error:
+            hint = "; set taf.timezone" * isinstance(error, NoZone)
+            raise BadTaf(f"{self.path}/{path}", f"{error}{hint}") from None
 
     def location(self, path: str) -> str | None:
         """Such as `DE14421`."""

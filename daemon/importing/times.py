@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, tzinfo
+from datetime import MAXYEAR, MINYEAR, UTC, date, datetime, time, tzinfo
 from typing import Literal
 
 DateOrder = Literal["dmy", "mdy"]
@@ -11,6 +11,7 @@ _CLOCK = re.compile(
     r"(?:(?<=\d)T|\b)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\b\.?|uhr)?\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_SPAN = re.compile(r" \d\d?:\d\d ?-\d\d(:\d\d)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)\.?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 _NAMED = re.compile(
@@ -21,9 +22,14 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:mo|di|m
 
 def date_order(texts: Iterable[str]) -> DateOrder | None:
     """The one that a column's dates show, if they all agree."""
-    pairs = [(int(found[1]), int(found[3])) for text in texts if (found := _YEAR_LAST.match(_WEEKDAY.sub("", text)))]
+    dates = (found for text in texts if (found := _YEAR_LAST.match(_WEEKDAY.sub("", text))))
+    pairs = [(int(found[1]), int(found[3])) for found in dates if not _year_may_lead(found)]
     day_first, month_first = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
     return None if day_first == month_first else "dmy" if day_first else "mdy"
+
+
+def has_day(text: str) -> bool:
+    return bool(_CLOCK.sub("", text).strip())
 
 
 def moment(text: str, zone: tzinfo | None, order: DateOrder | None = None, *, midnight: bool = False) -> datetime:
@@ -39,27 +45,37 @@ def moment(text: str, zone: tzinfo | None, order: DateOrder | None = None, *, mi
     hour = hour % 12 + 12 * (half.lower() == "p") if half and hour <= 12 else hour
     try:
         offset = "Z" if offset and offset.isalpha() else offset or ""
-        return localised(datetime.fromisoformat(f"{day}T{hour:02}:{minute:02}:{second:02}{offset}"), zone)
-    except ValueError as error:
-        raise error if isinstance(error, _NoOneMoment) else ValueError(f"{text!r} is not a time") from None
+        meant = datetime.fromisoformat(f"{day}T{hour:02}:{minute:02}:{second:02}{offset}")
+    except ValueError:
+        raise ValueError(f"{text!r} is not a time") from None
+    own_offsets = {meant.replace(tzinfo=zone, fold=fold).utcoffset() for fold in (0, 1)}
+    if _SPAN.search(text) and meant.utcoffset() not in own_offsets:
+        raise ValueError(f"{text!r} could be a span; give one time, or for an offset write {meant.isoformat()}")
+    return localised(meant, zone)
 
 
-class _NoOneMoment(ValueError):
+class NoZone(ValueError):
     pass
 
 
 def localised(written: datetime, zone: tzinfo | None) -> datetime:
+    if not MINYEAR < written.year < MAXYEAR:
+        raise ValueError(f"the year {written.year} is too far off")
     if written.tzinfo:
         return written.astimezone(UTC)
     if zone is None:
-        raise _NoOneMoment(f"{written:%Y-%m-%d %H:%M} is a local time, and the yard's zone is not known")
+        raise NoZone(f"{written:%Y-%m-%d %H:%M} is a local time, and the yard's zone is not known")
     first, second = (written.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
     if first.utcoffset() == second.utcoffset():
         return first.astimezone(UTC)
     if first.astimezone(UTC) > second.astimezone(UTC):
-        raise _NoOneMoment(f"{written:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks go forward then")
+        raise ValueError(f"{written:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks go forward then")
     offsets = " or ".join(either.isoformat()[-6:] for either in (first, second))
-    raise _NoOneMoment(f"{written:%Y-%m-%d %H:%M} comes twice in {zone}, as the clocks go back; add {offsets}")
+    raise ValueError(f"{written:%Y-%m-%d %H:%M} comes twice in {zone}, as the clocks go back; add {offsets}")
+
+
+def _year_may_lead(found: re.Match[str]) -> bool:
+    return found[2] == "-" and len(found[1]) == len(found[4]) == 2 and int(found[4]) <= 31
 
 
 def _date(text: str, order: DateOrder | None) -> date:
@@ -68,6 +84,8 @@ def _date(text: str, order: DateOrder | None) -> date:
         year, month, day = map(int, found.groups())
     elif found := _YEAR_LAST.fullmatch(text):
         day, month, year = int(found[1]), int(found[3]), int(found[4])
+        if order is None and _year_may_lead(found):
+            raise ValueError(f"{text} could have the year first or last; write it with four digits, or give --dates")
         order = order or date_order([text]) or ("dmy" if found[2] == "." or day == month else None)
         if order is None and max(day, month) <= 12:
             raise ValueError(f"{text} could have the day or the month first; give --dates dmy or --dates mdy")

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from bisect import bisect_right
 from typing import Any
 from zipfile import ZipFile
 
@@ -10,7 +11,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
 
 from daemon.errors import BadInput
-from daemon.importing.sheets import MAX_COLUMNS, MAX_ROWS, Line, within_limits
+from daemon.importing.sheets import MAX_COLUMNS, Line, within_limits
 
 MAX_UNPACKED_BYTES = 60_000_000
 # Read from the XML, since openpyxl tells of merged cells only if it may load the whole workbook.
@@ -34,9 +35,12 @@ def _lines(file: str, sheet: Any, archive: ZipFile) -> list[Line]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
     rows = enumerate(sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True), 1)
     lines = dict(within_limits(file, row, list(cells)) for row, cells in rows if cells.count(None) < len(cells))
-    for letters, first, last in _MERGE.findall(archive.read(sheet._worksheet_path)):
-        column, top = column_index_from_string(letters.decode()) - 1, lines.get(int(first))
-        for row in range(int(first) + 1, min(int(last), MAX_ROWS) + 1) if top and column < MAX_COLUMNS else ():
-            if top and row in lines:
-                lines[row][column] = top[column]
+    numbers, reached = list(lines), dict[int, int]()
+    found = _MERGE.findall(archive.read(sheet._worksheet_path))
+    for first, last, column in sorted((int(a), int(b), column_index_from_string(c.decode()) - 1) for c, a, b in found):
+        # Only a damaged workbook has merges that overlap, and those could take hours.
+        if first in lines and column < MAX_COLUMNS and first > reached.get(column, 0):
+            reached[column] = last
+            for row in numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]:
+                lines[row][column] = lines[first][column]
     return list(lines.items())

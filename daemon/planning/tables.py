@@ -51,7 +51,8 @@ def _retrievals(file: str, raw: bytes, reading: Reading, flags: TableFlags) -> I
         {
             "id": report.track,
             "cars": [
-                {"id": c.id, "type": c.type, "available": not (c.booked_on or "held" in c.flags)} for c in report.cars
+                {"id": c.id, "type": c.type, "available": not (c.booked_on or "held" in c.flags + c.add_flags)}
+                for c in report.cars
             ],
         }
         for report in read_table("inventory", file, raw, reading)

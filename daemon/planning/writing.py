@@ -1,12 +1,14 @@
 """A plan as JSON, as a table to read, or as CSV."""
 
 import io
+import re
 import sys
 from typing import Any, Literal
 
 from schemas.plans import Plan
 
-FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+_FORMULA_START = re.compile(r'(^|[;,\t])(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
+"""At the start of a cell, or of what a spreadsheet that splits at another separator takes for one."""
 
 
 class Writer:
@@ -40,7 +42,6 @@ class Writer:
 
         text, rows = io.StringIO(), rows or [("",) * len(headings)]
         head = [("problem", "status", *headings)] * self._first
-        # Quotes keep a semicolon from beginning a new cell in a spreadsheet that splits there.
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerows(map(_inert, row) for row in [*head, *((name, plan.status, *row) for row in rows)])
         return "\ufeff" * self._first + text.getvalue()
@@ -49,5 +50,4 @@ class Writer:
 def _inert(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
-    parts = cell.split(";")
-    return ";".join(f"'{part}" if part.lstrip(' "').startswith(FORMULA_STARTS) else part for part in parts)
+    return _FORMULA_START.sub(r"\1'", cell)

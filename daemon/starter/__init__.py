@@ -18,7 +18,7 @@ def write_starter(folder: Path, yard: str, now: datetime) -> str:
     if present := [name for name in FILES if (folder / name).exists()]:
         raise BadInput(f"{folder} already has {', '.join(present)}; name a new folder")
     values = {f"in_{hours}_hours": _written(now, hours) for hours in (4, 8, 12, 32, 36)}
-    values["yard"] = json.dumps(yard, ensure_ascii=False)
+    values |= {"yard": json.dumps(yard, ensure_ascii=False), "timezone": str(now.tzinfo)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name in FILES:

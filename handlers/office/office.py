@@ -26,6 +26,8 @@ from schemas.plans import Plan
 from schemas.rules import Rules
 
 MAX_ROUNDS = 100
+BARE_LAYOUT = {"timezone": "UTC", "planning": {}, "resources": [], "regions": {}}
+"""A line deleted from the settings file must take effect, though an event keeps what it leaves out."""
 
 
 class Office:
@@ -80,7 +82,7 @@ class Office:
             return intake.DUPLICATE
         # At the time of the latest event, so that a restart moves no clock.
         envelope = {"specversion": "1.0", "id": f"{digest}-{known.seq}", "source": SETTINGS_SOURCE, "subject": yard}
-        data = layout.model_dump(exclude_unset=True)
+        data = BARE_LAYOUT | layout.model_dump(exclude_unset=True)
         event = to_json(envelope | {"type": type_of(layout.name), "time": known.newest, "data": data})
         return self.receive(read(event, "the settings file", now))
 

@@ -14,6 +14,7 @@ from schemas.messages import EVENT, EventRejected, RefusalCode, Rejection, type_
 
 MAX_ECHO_BYTES = 700_000
 """Of a refused message, as encoded in its rejection, which must itself fit through a broker."""
+NOT_JSON_BUT_XML = Fault(field="", cause="not JSON but XML; `yardd import taf` turns TAF TSI into events")
 
 
 class _Addressed(Model, extra="ignore"):
@@ -33,7 +34,8 @@ def read(payload: bytes, origin: str, now: datetime, topic_yard: str | None = No
         event = EVENT.validate_json(text)
     except ValidationError as error:
         yard = as_yard(topic_yard) if topic_yard is not None else _subject_of(text)
-        return reject(_code_of(error), faults_of(error, skip=1), payload, origin, now, yard)
+        faults = [NOT_JSON_BUT_XML] if text.lstrip().startswith(b"<") else faults_of(error, skip=1)
+        return reject(_code_of(error), faults, payload, origin, now, yard)
     if topic_yard is not None and topic_yard != event.subject:
         fault = Fault(field="subject", cause=f"names yard {event.subject}, but the topic is of {topic_yard[:100]!r}")
         return reject("wrong_yard", [fault], payload, origin, now, as_yard(topic_yard))

@@ -18,9 +18,6 @@ def car_corrected(yard: Yard, data: CarCorrected, at: datetime) -> None:
         yard, "data.car.id", "car", told.id, yard.cars
     ):
         return
-    if data.add_flags or data.remove_flags:
-        flags = told.flags if "flags" in told.model_fields_set else yard.cars[told.id].flags
-        told = told.model_copy(update={"flags": tuple(sorted({*flags, *data.add_flags} - {*data.remove_flags}))})
     describe(yard, yard.cars[told.id], told, at, insist=True)
 
 
@@ -49,9 +46,13 @@ def describe(yard: Yard, car: Car, told: stock.CarDetails, at: datetime, *, insi
         return
     given = told.model_fields_set
     car.described_at, car.type = at, told.type or car.type
-    if "flags" in given and told.flags != car.flags:
-        car.note(at, "flagged", ", ".join(told.flags) or None)
-    for name in given & {"empty", "length_m", "weight_t", "flags"}:
+    flags = told.flags if "flags" in given else car.flags
+    if told.add_flags or told.remove_flags:
+        flags = tuple(sorted({*flags, *told.add_flags} - {*told.remove_flags}))
+    if flags != car.flags:
+        car.flags = flags
+        car.note(at, "flagged", ", ".join(flags) or None)
+    for name in given & {"empty", "length_m", "weight_t"}:
         setattr(car, name, getattr(told, name))
     booking = Booking(
         told.booked_on if "booked_on" in given else car.told.train,

@@ -12,8 +12,14 @@ from schemas.rules import Planning, Rules
 
 def yard_configured(yard: Yard, data: YardConfigured, at: datetime) -> None:
     if at < yard.configured_at:
-        return
+        cause = (
+            f"is before the layout of {yard.configured_at:%Y-%m-%dT%H:%M:%SZ}; give a later one, on import with --at"
+        )
+        raise Refused("too_late", "time", cause)
+    data = _standing(yard).model_copy(update={name: getattr(data, name) for name in data.model_fields_set})
     kept = {track.id for track in data.tracks}
+    if shared := sorted(kept.intersection(resource.id for resource in data.resources)):
+        raise Refused("conflict", "data.tracks", f"track {shared[0]} has the name of a resource on the roster")
     for name, track in yard.tracks.items():
         if track.cars and name not in kept:
             cause = (
@@ -31,12 +37,12 @@ def yard_configured(yard: Yard, data: YardConfigured, at: datetime) -> None:
     set_rules(yard, yard.rules)
 
 
-def layout_of(yard: Yard) -> YardConfigured:
-    """The event that would leave the layout as it is."""
-    tracks, resources = [track.spec for track in yard.tracks.values()], [duty.spec for duty in yard.roster.values()]
-    given: dict[str, Any] = {"resources": resources, "regions": yard.regions, "planning": yard.overrides}
-    given |= {"timezone": yard.timezone} if yard.timezone != "UTC" else {}
-    return YardConfigured(tracks=tracks, **{name: value for name, value in given.items() if value})
+def _standing(yard: Yard) -> YardConfigured:
+    """What a layout keeps of the one before, unless it says otherwise."""
+    resources, planning = [duty.spec for duty in yard.roster.values()], Planning.model_validate(yard.overrides)
+    return YardConfigured(
+        tracks=[], timezone=yard.timezone, planning=planning, resources=resources, regions=yard.regions
+    )
 
 
 def set_rules(yard: Yard, rules: Rules) -> None:

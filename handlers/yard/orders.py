@@ -17,7 +17,11 @@ from schemas.events import (
 
 
 def workshop_ordered(yard: Yard, data: WorkshopOrdered, at: datetime) -> None:
+    finished = data.order not in yard.orders and yard.gone_at("order", data.order)
     if yard.gone_since("order", data.order, at):
+        return
+    if finished and data.unless_finished:
+        yard.bury("order", data.order, at)  # Remembered for as long as the sender goes on listing it.
         return
     require_room(yard, "data.order", "open orders", data.order, yard.orders)
     order = yard.orders.setdefault(data.order, Order(data.order, data.demand, at))

@@ -62,6 +62,8 @@ SAVED = {
     "a title and empty rows": "Inventory, north yard\n\n" + text(end="\n,,,\n\n"),
     "a header on each page": text([*ROWS[:2], ROWS[0], *ROWS[2:]]),
     "quotes and spaces": text([[f' " {cell}\xa0"' for cell in row] for row in ROWS]),
+    "a total at the foot": text() + "Total: 3 cars,,,,,,,168.068,\n",
+    "a remark of two lines": text([[*ROWS[0], "remark"], [*ROWS[1], '"dented,\nstill runs"'], *ROWS[2:]]),
     "other orders": text([row[::-1] for row in (ROWS[0], *ROWS[:0:-1])]),
     "synonyms": text(
         [["GLEIS", "Seq.", "Wagon No.", "Car Type", "leer", "Dest", "Länge [m]", "Gross (t)", "Flags"], *ROWS[1:]]
@@ -126,6 +128,22 @@ def test_what_is_doubtful_is_read_and_named(imported):
     )
 
 
+def test_a_size_that_no_car_has_is_named(imported):
+    warnings = imported("inventory", "track;car;type;LüP;weight kg\nS1;a;box;14.04;22.500\nS1;b;box;60;\n").warnings
+    assert "row 2, column E (weight kg): read as 0.022 t; if that is wrong" in warnings
+    assert "row 3, column D (LüP): read as 60 m" in warnings
+    assert imported("inventory", "track,car,type,Tons\nS1,a,box,100\n").data[0]["cars"][0]["weight_t"] == 90.718
+
+
+def test_merges_that_overlap_count_once(imported):
+    with zipfile.ZipFile(io.BytesIO(SAVED["a workbook"])) as old, zipfile.ZipFile(saved := io.BytesIO(), "w") as new:
+        merge = b'<mergeCell ref="A4:A5" />'
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'"/>', b'" />').replace(merge, merge * 1000))
+    assert saved.getvalue().count(merge) == 1000
+    assert imported("inventory", saved.getvalue()).events == imported("inventory", text()).events
+
+
 def bomb():
     with zipfile.ZipFile(saved := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(70_000_000))
@@ -147,6 +165,10 @@ FAULTY = {
     "22,100 could be 22100 or about 22; give --decimal": "track;car;type;weight kg\nS1;a;box;22,100\n",
     "file, row 4: this is not utf-8": text().encode().replace(b"Gent", b"G\xe8nt"),
     "row 2: the file is neither UTF-8 nor Windows-1252; give --encoding": "track,car,type\nS1,a,Вагон".encode("cp1251"),
+    "row 2, column F: this cell runs on over the end of its row": text().replace("Köln", '"Köln'),
+    "row 3, column F: this cell runs on": text().replace("Zürich", '"Zürich').replace("Gent", '"Gent'),
+    "row 4, column F: this cell runs on": text().replace("Gent", '"Gent').rstrip(),
+    "row 4, column I: the spreadsheet shows the error #N/A": text().replace("held", "#N/A"),
     "file has no rows under its header": text(ROWS[:1]),
     "file is empty": "\n\n",
     "the sheets A, B all fit; choose one with --sheet": workbook(ROWS, sheets="AB"),
@@ -173,7 +195,7 @@ def departs_at(imported, *times, flags=(), **options):
     [
         ["2026-03-02 14:30"],
         ["2026-03-02T13:30:00.000Z"],
-        ["2026-03-02 08:30-05:00"],
+        ["2026-03-02T08:30-05:00"],
         ["2.3.2026 14:30"],
         ["Mo, 02.03.26 14:30 Uhr"],
         ["02/03/2026 14:30", "13/03/2026 10:00"],
@@ -192,6 +214,9 @@ def test_a_time_in_any_spelling(imported, times):
         ("02/03/2026 14:30", "02/03/2026 could have the day or the month first; give --dates"),
         ("2026-03-29 02:30", "2026-03-29 02:30 does not exist in Europe/Berlin: the clocks go forward then"),
         ("2026-10-25 02:30", "comes twice in Europe/Berlin, as the clocks go back; add +02:00 or +01:00"),
+        ("2026-03-02 10:00-11:00", "could be a span; give one time, or for an offset write 2026-03-02T10:00:00-11:00"),
+        ("26-12-21 10:00", "could have the year first or last"),
+        ("9999-12-31T23:59-05:00", "the year 9999 is too far off"),
         ("2026-02-30 10:00", "'2026-02-30' is not a date"),
         ("2026-03-02 25:00", "is not a time"),
         ("14:30", "needs both a date and a time"),
@@ -220,6 +245,24 @@ def test_a_timetable_with_its_day_and_time_in_cells_of_their_own(imported):
     ]
 
 
+def test_destinations_are_parted_by_semicolons_and_name_the_service_in_any_order(imported):
+    rows = 'train,date,departure,to\nA,2026-03-02,10:00,Hof;Gent\nB,2026-03-02,3 Mar 2026 10:00,"Gent; Hof"\n'
+    done = imported("timetable", rows + 'C,2026-03-02,12:00,"Chicago, IL"\n')
+    assert [data["service"] for data in done.data] == ["Gent / Hof", "Gent / Hof", "Chicago, IL"]
+    assert (done.data[1]["departs_at"], done.data[2]["destinations"]) == ("2026-03-03T09:00:00Z", ["Chicago, IL"])
+    assert "'Chicago, IL' is one place; part several with ;" in done.warnings
+
+
+def test_a_time_may_have_the_yards_own_offset(imported):
+    assert departs_at(imported, "2026-11-01 01:30-06:00", zone="America/Chicago") == "2026-11-01T07:30:00Z"
+
+
+def test_a_track_for_a_train_still_to_come_is_no_arrival(imported):
+    done = imported("consist", "train,eta,track,car,type\nA,2026-03-02 10:00,R1,a,box\nB,2026-03-01 10:00,R2,b,box\n")
+    assert [event["type"] for event in done.events] == ["yardd.train.expected.v1", "yardd.train.arrived.v1"]
+    assert "row 2, column C (track) is ignored, since train A is still to come" in done.warnings
+
+
 def test_a_consist_is_expected_or_has_arrived(imported):
     rows = "train,eta,track,car,type\nB,2026-03-02 10:00,,b1,box\nA,,R1,a2,box\nB,,,b2,box\nA,,R1,a1,box\n"
     arrived, expected = imported("consist", rows).data
@@ -233,17 +276,16 @@ def test_an_orders_rows_are_added_up(imported):
     rows = "Order No,Type,Qty,Due,Prio\nW1,Res,2,2026-03-03,\nW1,Eanos,1,,5\nW1,Res,1,,\n"
     assert imported("orders", rows).data == [
         {"order": "W1", "demand": {"Eanos": 1, "Res": 3}, "due_at": "2026-03-02T23:00:00Z", "priority": 5}
+        | {"unless_finished": True}
     ]
 
 
-def test_a_layout_takes_a_roster_and_keeps_what_the_files_do_not_give(imported, tmp_path):
+def test_a_layout_takes_a_roster(imported, tmp_path):
     (tmp_path / "roster.csv").write_text("Name,Role,Skills\nEngine 1,Engine,locomotive; humping_locomotive\n")
-    (tmp_path / "s.toml").write_text("[yards.y]\ntracks = []\nregions = { east = { quay = 3 } }")
-    flags = ("--roster", "roster.csv", "--config", "s.toml")
+    flags = ("--roster", "roster.csv")
     (data,) = imported("layout", "Name,Type,Length\nC10,Bowl,700\nC2,classification,\n", *flags).data
     assert data == {
         "tracks": [{"id": "C2", "kind": "classification"}, {"id": "C10", "kind": "classification", "length_m": 700}],
         "timezone": "Europe/Berlin",
         "resources": [{"id": "Engine 1", "kind": "locomotive", "skills": ["locomotive", "humping_locomotive"]}],
-        "regions": {"east": {"quay": 3}},
     }

@@ -1,9 +1,16 @@
+import io
 import json
+import re
 from pathlib import Path
 
 import pytest
 
-from tests.support.events import Source, tracks
+from daemon.documents import documents
+from daemon.reader import Reader
+from handlers.office.reading import read
+from schemas.messages import Rejection
+from schemas.settings import Settings
+from tests.support.events import START, Source, tracks
 from tests.support.processes import eventually
 from tests.support.scene import Scene
 from tests.support.transports import on_kafka
@@ -27,10 +34,12 @@ def test_a_composition_is_an_expected_train_in_order_of_position(taf):
         "/taf/9901",
         "2026-03-02T10:30:00Z",
     )
+    flags = [(car.pop("add_flags"), car.pop("remove_flags")) for car in event["data"]["cars"]]
+    assert flags == [([], ["hazmat", "no_hump"]), (["hazmat"], ["no_hump"]), (["no_hump"], ["hazmat"])]
     assert event["data"]["cars"] == [
-        {"id": EMPTY, "type": "Eanos", "empty": True, "length_m": 15.74, "weight_t": 22.1, "flags": []},
-        {"id": TANK, "type": "7848", "empty": False, "length_m": 16.4, "weight_t": 81.5, "flags": ["hazmat"]},
-        {"id": FLAT, "type": "3938", "empty": False, "length_m": 19.9, "weight_t": 55.25, "flags": ["no_hump"]},
+        {"id": EMPTY, "type": "Eanos", "empty": True, "length_m": 15.74, "weight_t": 22.1},
+        {"id": TANK, "type": "7848", "empty": False, "length_m": 16.4, "weight_t": 81.5},
+        {"id": FLAT, "type": "3938", "empty": False, "length_m": 19.9, "weight_t": 55.25},
     ]
 
 
@@ -69,6 +78,8 @@ def test_statuses_describe_flag_and_send_away_the_cars_that_the_yard_has(taf):
         ("</WagonData>", "", "not XML: mismatched tag: line"),
         ("TrainCompositionMessage", "PathRequestMessage", "is neither TrainCompositionMessage nor WagonStatusMessages"),
         (">1574<", ">15,74<", "WagonData[2]/WagonTechData/LengthOverBuffers: must be a whole number, not '15,74'"),
+        ("Damage>15", "Damage>123456789x", "RestrictionsDueToLoadOrDamage: must be a whole number"),
+        ("2026-03-02T11:30:00+01:00", "9999-12-31T23:59:00-05:00", "the year 9999 is too far off"),
         (EMPTY, "123", "WagonData[2]/WagonNumberFreight: must have 12 digits"),
         (EMPTY, TANK, f"car {TANK} is listed twice"),
         ("Position>1", "Position>2", "two wagons have one WagonTrainPosition"),
@@ -78,6 +89,42 @@ def test_statuses_describe_flag_and_send_away_the_cars_that_the_yard_has(taf):
 )
 def test_a_fault_is_named_with_its_path(taf, old, new, cause):
     assert cause in taf(COMPOSITION.replace(old, new), zone=None).error
+
+
+def test_a_composition_leaves_the_yards_own_flags(taf):
+    scene = Scene()
+    scene.receive(*taf(COMPOSITION).events)
+    scene.tell("05:05", "car.corrected", car={"id": EMPTY, "flags": ["held", "no_hump"]})
+    scene.receive(*taf(COMPOSITION.replace("T06:00", "T06:10")).events)
+    assert scene.yard.cars[EMPTY].flags == ("held",)
+
+
+def off_the_bus(text, **settings):
+    return Reader(Settings(**settings)).read(text.encode(), "a test", START, "y")
+
+
+def test_a_local_time_on_the_bus_takes_its_zone_from_the_settings():
+    local = COMPOSITION.replace("+01:00", "")
+    assert "set taf.timezone" in str(off_the_bus(local)[0].data)
+    assert off_the_bus(local, taf={"timezone": "Europe/Berlin"}) == off_the_bus(COMPOSITION)
+
+
+def test_no_garbled_value_meets_a_fault_in_yardd():
+    for text in (COMPOSITION, STATUSES):
+        for value in re.finditer(r"(?<=>)[^<\s][^<]*", text):
+            for garbled in ("", "123456789x", "9" * 5000, "²", "-1", "0", "0001-01-01T00:00:00+14:00"):
+                items = off_the_bus(text[: value.start()] + garbled + text[value.end() :], taf={"places": PLACES})
+                assert all(item.data.code != "internal_error" for item in items if isinstance(item, Rejection))
+
+
+def test_a_fault_in_reading_costs_one_message(monkeypatch):
+    monkeypatch.setattr("daemon.reader.Taf", None)
+    assert [item.data.code for item in off_the_bus(COMPOSITION)] == ["internal_error"]
+
+
+def test_xml_in_place_of_events_is_refused_once_with_the_way_to_import_it():
+    ((_, payload),) = documents(io.BytesIO(COMPOSITION.encode()))
+    assert "`yardd import taf` turns TAF TSI into events" in str(read(payload, "file", START).data)
 
 
 @pytest.mark.parametrize("bus", ["http", "mqtt", "kafka"])
