@@ -12,6 +12,7 @@ from itertools import product
 from statistics import mean, median, stdev
 
 from benchmarks.ruf_cordeau import Instances
+from daemon.logs import configure_logs
 from handlers.shift.checker import check
 from handlers.shift.solver import solve
 from handlers.shift.solver.alns.campaign import Campaign
@@ -21,6 +22,7 @@ from handlers.shift.solver.day import Day
 from handlers.shift.solver.race import Race
 from handlers.stopwatch import Stopwatch
 from schemas.plans import Search
+from schemas.settings import LogSettings
 from tests.handlers.shift.days import day
 from tests.handlers.shift.playing import play
 
@@ -63,27 +65,28 @@ def ablation(instances, iterations=10_000, seeds=6):
     """The search alone and short, where an operator shows most. It counts iterations, so no other load matters."""
     days = [Day(problem) for _, problem in sample(instances, 20, 30)]
 
-    def cost(planned, seed, without):
+    def cost(planned, seed, without=(), **unweighted):
         options = greedy_makeup(planned, planned.wishes)
         start = staffed(planned, timed(planned, options, planned.wishes), options, [[]] * len(planned.jobs))
-        kept = ([row for name, row in rows.items() if name not in without] for rows in (DESTROY, REPAIR))
-        Campaign(race := Race(planned, start, Stopwatch(3600)), seed, *kept).run(iterations)
+        destroy = [row for name, row in DESTROY.items() if name not in without]
+        repair = [row._replace(**unweighted) for row in REPAIR.values()]
+        Campaign(race := Race(planned, start, Stopwatch(3600)), seed, destroy, repair).run(iterations)
         return race.cost
 
     runs = list(product(days, range(seeds)))
-    whole = [cost(*run, ()) for run in runs]
+    whole = [cost(*run) for run in runs]
     print(f"With all operators: {mean(whole):.1f}\n| Without | Dearer by | Standard error |")
-    for family, names in FAMILIES.items():
-        rises = [cost(*run, names) - base for run, base in zip(runs, whole, strict=True)]
+    for family, change in FAMILIES.items():
+        rises = [cost(*run, **change) - base for run, base in zip(runs, whole, strict=True)]
         print(f"| {family} | {mean(rises):.1f} | {stdev(rises) / len(runs) ** 0.5:.1f} |", flush=True)
 
 
 FAMILIES = {
-    "Removals by resource": ["strings", "resource"],
-    "Removals of trains": ["trains", "whole-trains", "destination"],
-    "Interchange removals": ["blocks", "inbound"],
-    "Repair by weight": ["weighted", "snug"],
-    "Repair in order of time": ["in-time"],
+    "Removals by resource": {"without": ["strings", "resource"]},
+    "Removals of trains": {"without": ["trains", "whole-trains", "destination"]},
+    "Interchange removals": {"without": ["blocks", "inbound"]},
+    "Repairing first what was left out most": {"weight": 0},
+    "Repairing first what must start soonest": {"time": 0},
 }
 
 
@@ -98,6 +101,7 @@ def large(instances):
 
 
 def live(instances):
+    configure_logs(LogSettings(level="error"))
     for number, problem in sample(instances, 20, 3):
         world, decisions, replans = asyncio.run(play(problem))
         plans, score = sum(decision.data.name == "shift.planned" for decision in decisions), world.ground.score

@@ -27,10 +27,11 @@ class Destroy(NamedTuple):
 class Repair(NamedTuple):
     """Puts the items back one by one, each in its best place. The first two weights rank the items."""
 
-    weight: float = 0
+    weight: float
     """Those first that have been left out most."""
-    time: float = 0
-    gap: float = 0
+    time: float = 1
+    """Those first that must start soonest."""
+    gap: float = 1
     """Of the idle time around a place. The slack that a place takes away counts 1."""
     walk: float = 1
 
@@ -47,7 +48,6 @@ DESTROY = {
     "inbound": Destroy(4, INBOUND, noise=200, blocks=True),
 }
 REPAIR = {
-    "weighted": Repair(weight=1000),
-    "in-time": Repair(time=1, gap=1),
-    "snug": Repair(weight=1000, gap=1, walk=3),
+    "in-time": Repair(weight=300),
+    "pressed": Repair(weight=3000, walk=3),
 }
