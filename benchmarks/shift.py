@@ -61,7 +61,7 @@ def table(instances, seconds=30):
             )
 
 
-def ablation(instances, iterations=10_000, seeds=6):
+def ablation(instances, iterations=10_000, seeds=12):
     """The search alone and short, where an operator shows most. It counts iterations, so no other load matters."""
     days = [Day(problem) for _, problem in sample(instances, 20, 30)]
 
@@ -83,8 +83,8 @@ def ablation(instances, iterations=10_000, seeds=6):
 
 FAMILIES = {
     "Removals by resource": {"without": ["strings", "resource"]},
-    "Removals of trains": {"without": ["trains", "whole-trains", "destination"]},
-    "Interchange removals": {"without": ["blocks", "inbound"]},
+    "Removals of trains, with their blocks": {"without": ["trains", "whole-trains", "destination"]},
+    "Removal of blocks alone": {"without": ["blocks"]},
     "Repairing first what was left out most": {"weight": 0},
     "Repairing first what must start soonest": {"time": 0},
 }

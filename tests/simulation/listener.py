@@ -24,6 +24,9 @@ class Listener:
         self._heard[message["id"]], data = payload, message["data"]
         self.decisions.append(message)
         assert int(message["sequence"]) == len(self.decisions), "a decision is lost or out of order"
+        if message["type"] == "yardd.decision.answered.v1":
+            assert data["revision"] == self._revisions[data["key"]], "an outdated plan is answered"
+            return None
         assert data["revision"] == self._revisions[data["key"]] + 1, "a revision is skipped or used twice"
         self._revisions[data["key"]], self._standing[data["key"]] = data["revision"], message
         if data.get("needs_approval"):

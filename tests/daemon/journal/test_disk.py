@@ -54,7 +54,7 @@ def test_the_past_can_be_shown_as_far_back_as_the_journal_is_kept(daemons, tmp_p
 
     assert json.loads(yardd("state", "--data", daemon.data, "--at", noon_of_day_25).stdout) == then
     assert "reaches back only to 2026-03-" in yardd("state", "--data", daemon.data, "--at", stamp(60)).stderr
-    assert "could be in any zone" in yardd("state", "--data", daemon.data, "--at", "2026-03-27 12:00").stderr
+    assert "with Z or an offset" in yardd("state", "--data", daemon.data, "--at", "2026-03-27 12:00").stderr
 
     assert yardd("backup", tmp_path / "copy", "--data", daemon.data).returncode == 0
     assert daemons(data=tmp_path / "copy", env=daemon.env).start().yard("y") == daemon.yard("y")

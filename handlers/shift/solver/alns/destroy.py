@@ -4,7 +4,7 @@ from random import random
 
 from handlers.shift.solver.alns.compiling import inner
 from handlers.shift.solver.alns.moves import lift
-from handlers.shift.solver.alns.operators import INBOUND, ITEM, JOBS, TASK
+from handlers.shift.solver.alns.operators import ITEM, JOBS, TASK
 from handlers.shift.solver.alns.records import FAR, NONE, Net, Rows
 
 AROUND_THE_UNSERVED = 0.7
@@ -72,7 +72,7 @@ def _holder(net: Net, item: Rows) -> int:
 def _lift_from(net: Net, number: int, reach: int, out: Rows, count: int) -> int:
     chosen = net.items[number]
     train = chosen.train
-    if number >= net.jobs and reach != INBOUND and chosen.choice != NONE:
+    if number >= net.jobs and chosen.choice != NONE:
         train = net.holders[_holder(net, chosen)].train
     first, last = (number, number + 1) if reach == ITEM else (0, net.jobs if reach in (TASK, JOBS) else net.loose)
     for other in range(first, last):

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-ITEM, TASK, JOBS, TRAIN, INBOUND = range(5)
-"""How far a removal reaches from a chosen item: no further; to all needs of its task; to its train's jobs; to those
-and the train's blocks; and the same with a block's inbound train in place of its outbound one."""
+ITEM, TASK, JOBS, TRAIN = range(4)
+"""How far a removal reaches from a chosen item: no further; to all needs of its task; to its train's jobs; or to
+those and the train's blocks."""
 
 
 class Destroy(NamedTuple):
@@ -45,7 +45,6 @@ DESTROY = {
     "whole-trains": Destroy(4, TRAIN, rivalry=APART, noise=200),
     "destination": Destroy(4, TRAIN, rivalry=APART, kin=APART, time=0.3, noise=300),
     "blocks": Destroy(12, ITEM, time=0, kin=APART, blocks=True),
-    "inbound": Destroy(4, INBOUND, noise=200, blocks=True),
 }
 REPAIR = {
     "in-time": Repair(weight=300),
