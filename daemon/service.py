@@ -46,7 +46,8 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
             hub: Hub = KafkaHub(plant, health, instance) if settings.kafka.servers else SqliteHub(plant, health)
             plant.metrics.watch(hub.outlooks, health)
             tasks = await stack.enter_async_context(asyncio.TaskGroup())
-            await plant.workers.warm(PLANNERS[name].solver for name in settings.planners)
+            if settings.workers.warm:
+                await plant.workers.warm(PLANNERS[name].solver for name in settings.planners)
             stack.push_async_callback(_stop, tasks.create_task(hub.run()))
             if settings.mqtt.url:
                 bus = MqttBus(settings.mqtt, instance, hub, health, plant.metrics, Reader(settings))

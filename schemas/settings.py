@@ -132,6 +132,8 @@ class WorkerSettings(Model):
     per_planner: int = Field(2, ge=1, le=64)
     grace_s: Seconds = 15
     """How long past its time limit a solver may run before it is killed."""
+    warm: bool = True
+    """Whether each planner's first worker starts with the daemon, or with its first job."""
 
 
 class LogSettings(Model):

@@ -4,7 +4,8 @@ import pytest
 from tests.support.papers import marshalling_example, retrieval_example
 from tests.support.processes import eventually
 
-IMPATIENT = {"YARDD_RETRIEVAL__TIME_LIMIT_S": 2, "YARDD_WORKERS__GRACE_S": 2}
+WARM = {"YARDD_WORKERS__WARM": True}
+IMPATIENT = WARM | {"YARDD_RETRIEVAL__TIME_LIMIT_S": 2, "YARDD_WORKERS__GRACE_S": 2}
 
 
 def names(daemon, yard):
@@ -32,18 +33,29 @@ def test_a_worker_that_dies_or_hangs_costs_one_plan_and_delays_no_other(daemons,
     assert (worker.is_running(), daemon.metric("yardd_plans_total", status="failed")) == (False, 1)
 
 
-def test_no_worker_outlives_a_killed_daemon_not_even_a_hung_one(over_http):
+def test_without_warming_a_worker_starts_with_its_first_job(daemons):
+    daemon = daemons(env={"YARDD_WORKERS__WARM": False}).start()
+    assert daemon.workers() == []
+
+    daemon.post(retrieval_example())
+
+    eventually(lambda: names(daemon, "retrieval") == ["retrieval.planned"])
+    assert (len(daemon.workers("retrieval")), daemon.workers("shift")) == (1, [])
+
+
+def test_no_worker_outlives_a_killed_daemon_not_even_a_hung_one(daemons):
     def alive(worker):
         try:
             return worker.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return False
 
-    over_http.send(retrieval_example())
-    eventually(over_http.decisions)
-    suspended_worker(over_http.daemon)
-    workers = over_http.daemon.workers()
+    daemon = daemons(env=WARM).start()
+    daemon.post(retrieval_example())
+    eventually(lambda: names(daemon, "retrieval"))
+    suspended_worker(daemon)
+    workers = daemon.workers()
 
-    over_http.daemon.kill()
+    daemon.kill()
 
     eventually(lambda: not any(map(alive, workers)), 10)
