@@ -9,7 +9,7 @@ demo: $(VENV)/.installed  ## Run the daemon on a synthetic yard. Needs no broker
 
 test: dev  ## Run the tests, with real brokers where they can be had.
 	tests/support/fetch-tools
-	$(VENV)/bin/pytest $(ARGS)
+	$(VENV)/bin/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: dev
 	$(VENV)/bin/ruff check .

@@ -73,8 +73,10 @@ def daemons(tmp_path):
     """Makes `yardd run` processes, each with its own data folder unless it is given one."""
     made = []
 
-    def make(*flags, **options):
-        made.append(Daemon(tmp_path / f"daemon{len(made)}", *flags, **options))
+    def make(*flags, env=None, **options):
+        # Warming six workers costs more than most tests do.
+        env = {"YARDD_WORKERS__WARM": False} | (env or {})
+        made.append(Daemon(tmp_path / f"daemon{len(made)}", *flags, env=env, **options))
         return made[-1]
 
     yield make

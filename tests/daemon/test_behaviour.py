@@ -118,6 +118,8 @@ def test_a_refused_event_can_be_sent_again_and_sigterm_stops_cleanly(live):
     live.await_applied("y", 4)
     assert [track["id"] for track in live.daemon.yard("y")["tracks"]] == ["S1"]
     assert live.daemon.metric("yardd_refusals_total", code="conflict") == 1
+    live.send(swaps_example())
+    eventually(live.decisions)
     workers = live.daemon.workers()
     assert live.daemon.stop() == 0
     assert workers

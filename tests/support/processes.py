@@ -1,27 +1,37 @@
 """Servers on loopback that a test starts, freezes and kills."""
 
+import os
 import shutil
 import signal
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import cycle, islice
 
 import pytest
 
+# A port is chosen well before its server binds it, so each test process has a range that neither the kernel nor another
+# one hands out.
+FIRST_PORT = 20_000 + 500 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+PORTS = cycle(range(FIRST_PORT, FIRST_PORT + 500))
+
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in islice(PORTS, 500):
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError(f"no port is free from {FIRST_PORT} on")
 
 
 def eventually(holds, seconds=40, what=None):
     """The first true value of `holds()`."""
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (value := holds()):
-        assert time.monotonic() < deadline, f"not within {seconds} s: {what or holds}"
-        time.sleep(0.02)
+        waited = time.monotonic() - began
+        assert waited < seconds, f"not within {seconds} s: {what or holds}"
+        time.sleep(min(0.02 + waited / 20, 0.25))  # Asking often would slow what is waited for.
     return value
 
 
