@@ -9,6 +9,7 @@ from itertools import groupby
 
 import aiomqtt
 import numpy as np
+import psutil
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 
 from benchmarks.stand import Stand, big_yards
@@ -73,11 +74,14 @@ def main():
                 daemon = bus.daemon if bus else stand.daemon("--mqtt", stand.mosquitto.url)
                 if busy:
                     daemon.post(long_solve())
+                psutil.cpu_times_percent()
                 delays = asyncio.run(run(stand, bus))
+                stolen = psutil.cpu_times_percent().steal
                 assert not busy or not daemon.decisions("hard"), "the long solve ended early"
             p50, p99 = np.percentile(delays, [50, 99])
             load = "during a long solve" if busy else "idle"
             print(f"{name}, {load}: p50 {p50:.0f} ms, p99 {p99:.0f} ms, of {len(delays)} decisions")
+            print(f"  The host of this machine withheld {stolen:.0f}% of its processor time.")
 
 
 if __name__ == "__main__":
