@@ -16,7 +16,8 @@ from daemon.outlook import Outlook, Pace
 from daemon.workers.pool import WorkerFailed, WorkerPool
 from handlers.office.office import Office
 from handlers.office.planners import planners_named
-from handlers.office.post import Batch, Delivery, Job, Receipt
+from handlers.office.post import Batch, Delivery, Receipt
+from handlers.office.solving import Job
 from schemas.decisions import AlertRaised
 from schemas.journal import Entry, Snapshot
 from schemas.messages import Rejection

@@ -4,6 +4,6 @@ import gc
 
 
 def collect_rarely() -> None:
-    """Call it once the imports are done, which the collector then never looks at again."""
+    """Call it before long imports to speed them, and after them, so that the collector never looks at them again."""
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)

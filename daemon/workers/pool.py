@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from daemon.workers.frames import HEADER, frame
-from handlers.office.post import Job
+from handlers.office.solving import Job
 from schemas.plans import Plan
 from schemas.settings import WorkerSettings
 

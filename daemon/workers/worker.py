@@ -20,6 +20,7 @@ def main(solver: str, parent: int) -> None:
     _die_with(parent)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not land among the answers.
+    collect_rarely()
     resolve_name(solver)
     collect_rarely()
     while header := sys.stdin.buffer.read(HEADER.size):

@@ -12,8 +12,9 @@ from handlers.office import intake, replanning
 from handlers.office.desk import Agenda, Desk
 from handlers.office.fold import SETTINGS_SOURCE
 from handlers.office.ledger import Ledger
-from handlers.office.post import Batch, Delivery, Job, Receipt
+from handlers.office.post import Batch, Delivery, Receipt
 from handlers.office.reading import read
+from handlers.office.solving import Job
 from handlers.planner import Planner
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Yard

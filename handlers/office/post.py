@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 from schemas.journal import Entry, Snapshot
 from schemas.messages import AnyDecision, AnyEvent, Rejection
-from schemas.plans import Search
 
 
 def content_id(content: bytes) -> str:
@@ -30,15 +29,6 @@ class Delivery(NamedTuple):
 class Receipt(NamedTuple):
     outcome: Outcome
     rejection: Rejection | None = None
-
-
-@dataclass(frozen=True)
-class Job:
-    yard: str
-    planner: str
-    solver: str
-    problem: object
-    search: Search
 
 
 @dataclass

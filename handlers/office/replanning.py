@@ -2,7 +2,7 @@
 
 from handlers.checking import BadPlan
 from handlers.office.desk import Agenda, Desk
-from handlers.office.post import Job
+from handlers.office.solving import Job
 from handlers.planner import Answer
 from handlers.yard.decisions import gist, offered, planner_of
 from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionData, DecisionWithdrawn, Planned, alert_key
