@@ -1,4 +1,5 @@
 import os
+from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,7 +9,7 @@ from schemas.plans import Search
 from tests.handlers.shift.days import day
 from tests.support.certificates import Certificates
 from tests.support.daemon import Daemon
-from tests.support.kafka import Kafka
+from tests.support.kafka import Kafka, KafkaClient
 from tests.support.mosquitto import Mosquitto
 
 settings.register_profile(
@@ -47,8 +48,13 @@ def kafka_broker(tmp_path_factory, certificates):
     if missing := Kafka.missing():
         pytest.skip(missing)
     broker = Kafka(tmp_path_factory.mktemp("kafka"), certificates)
-    yield broker
-    broker.kill()
+    try:
+        broker.start()
+        with closing(KafkaClient(broker)) as client:
+            client.await_coordinators()
+        yield broker
+    finally:
+        broker.kill()
 
 
 @pytest.fixture

@@ -6,7 +6,15 @@ from contextlib import suppress
 from typing import Any
 
 from aiokafka import TopicPartition
-from aiokafka.errors import CommitFailedError, IllegalStateError
+from aiokafka.errors import (
+    CommitFailedError,
+    GroupCoordinatorNotAvailableError,
+    GroupLoadInProgressError,
+    IllegalStateError,
+    NotCoordinatorForGroupError,
+    for_code,
+)
+from aiokafka.protocol.commit import OffsetFetchRequest
 
 from daemon.hub import Send
 from daemon.kafka.clients import Clients
@@ -16,12 +24,13 @@ from daemon.kafka.records import outgoing_of
 from daemon.kafka.topics import Topics, open_topics, partition_counts
 
 SEND_AT_ONCE = 20
+COORDINATOR_NOT_READY = (GroupCoordinatorNotAvailableError, GroupLoadInProgressError, NotCoordinatorForGroupError)
 
 
 async def open_relay(clients: Clients, admin: Any, topics: Topics) -> None:
     """A new relay starts with the next message: old swaps must not go out as news."""
     async with clients.deadline():
-        if await admin.list_consumer_group_offsets(_group(clients)):
+        if await _has_offsets(admin, _group(clients)):
             return
         sizes = await partition_counts(admin)
     partitions = [TopicPartition(name, n) for name in (topics.decisions, topics.rejected) for n in range(sizes[name])]
@@ -47,6 +56,21 @@ async def relay(clients: Clients, send: Send, on_start: Callable[[], None]) -> N
                     with suppress(CommitFailedError, IllegalStateError):
                         async with clients.deadline():
                             await consumer.commit({partition: records[-1].offset + 1})
+
+
+async def _has_offsets(admin: Any, group: str) -> bool:
+    """Waits for the coordinator, which a new cluster has yet to make and a restarted broker to load.
+
+    Not `list_consumer_group_offsets`: that drops a loading coordinator's error, and so reports a group as new.
+    """
+    while True:
+        try:
+            response = await admin._send_request(OffsetFetchRequest(group, None), await admin.find_coordinator(group))
+            if response.error_code:
+                raise for_code(response.error_code)(group)
+            return bool(response.topics)
+        except COORDINATOR_NOT_READY:
+            await asyncio.sleep(0.1)
 
 
 def _group(clients: Clients) -> str:

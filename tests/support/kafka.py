@@ -95,6 +95,10 @@ class KafkaClient:
     def messages(self, topic):
         return [json.loads(record.value) for record in self.records(topic)]
 
+    def await_coordinators(self):
+        """A new broker makes them at their first use, which can outlast a test daemon's short timeouts."""
+        self.call(self._await_coordinators())
+
     def disconnect(self):
         self.call(self._disconnect())
 
@@ -124,6 +128,13 @@ class KafkaClient:
                 for records in (await consumer.getmany(timeout_ms=20)).values():
                     self._heard[topic] += records
         return list(self._heard[topic])
+
+    async def _await_coordinators(self):
+        async with (
+            AIOKafkaProducer(bootstrap_servers=self._address, transactional_id=self.prefix),
+            AIOKafkaConsumer(bootstrap_servers=self._address, group_id=self.prefix) as consumer,
+        ):
+            await consumer.committed(TopicPartition(self.prefix, 0))
 
     async def _disconnect(self):
         clients, self._producer, self._consumers = [self._producer, *self._consumers.values()], None, {}

@@ -1,3 +1,7 @@
+from contextlib import closing
+
+from tests.support.daemon import lines
+from tests.support.kafka import Kafka, KafkaClient
 from tests.support.papers import PAPERS_SAY, answers, examples
 from tests.support.processes import eventually
 from tests.support.transports import OverKafka, on_kafka
@@ -29,6 +33,18 @@ def test_a_broker_that_is_absent_at_the_start_and_killed_mid_stream(daemons, kaf
 
     assert each_once_and_right(bus)
     bus.await_applied("retrieval", 6)
+
+
+def test_a_new_cluster_that_has_no_coordinator_yet_is_no_outage(daemons, kafka, mosquitto, certificates, tmp_path):
+    new = Kafka(tmp_path / "new", certificates)
+    try:
+        new.start()
+        with closing(KafkaClient(new)) as client:
+            patient = {"YARDD_KAFKA__TIMEOUT_S": 30, "YARDD_KAFKA__SESSION_TIMEOUT_S": 10}
+            daemon = on_kafka(daemons, new, client, "--mqtt", mosquitto.url, env=patient).start()
+        assert [line for line in lines(daemon.log()) if line["level"] != "info"] == []
+    finally:
+        new.kill()
 
 
 def test_a_frozen_broker_is_noticed_and_costs_nothing(over_kafka, kafka):
