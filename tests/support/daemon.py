@@ -6,6 +6,7 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -81,8 +82,12 @@ class Daemon(Server):
         return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
     def workers(self, planner=""):
-        children = psutil.Process(self.process.pid).children()
-        return [child for child in children if f"handlers.{planner}" in " ".join(child.cmdline())]
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):  # A worker may end at any moment.
+                if f"handlers.{planner}" in " ".join(child.cmdline()):
+                    found.append(child)
+        return found
 
     def _page(self, name, found):
         return f"/api/yards/{quote(name, safe='')}/decisions?after={found[-1]['sequence'] if found else 0}"
