@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -30,11 +31,11 @@ BATCHES_PER_CUT = 3
 
 
 class _CutOnHump(NamedTuple):
-    """This is the cut that is being humped, with the number of cars that it had at the start."""
+    """This is the cut that is being humped, with all the cars that it had at the start."""
 
     task: SimulatedTask
     track: SimulatedTrack
-    car_count: int
+    cars: list[SimulatedCar]
 
 
 class Hump:
@@ -50,7 +51,10 @@ class Hump:
         self._seed = seed
         self.en_route: dict[str, list[SimulatedCar]] = {}
         """These are the cars of each train that is announced and has no receiving track yet."""
-        self._at_signal: list[str] = []
+        self.at_signal: list[str] = []
+        """These trains have come, and wait for a receiving track."""
+        self.misroutes: Callable[[], bool] = lambda: False
+        """This is asked for each car. If it says so, the car rolls to any track, as the odd one does in any case."""
         self._cut_on_hump: _CutOnHump | None = None
         self._repaired_at: dict[SimulatedCar, datetime] = {}
 
@@ -62,15 +66,15 @@ class Hump:
 
     def stop_at_signal(self, train: str) -> None:
         """Hold a train at the entry signal until a receiving track is free. Its cars' dwell begins here."""
-        self._at_signal.append(train)
+        self.at_signal.append(train)
         for car in self.en_route[train]:
             car.arrived_at = self._physical.now
 
     def work(self) -> None:
         """Do this minute's work: let trains in, hump the cars that are due, and bring back repaired cars."""
-        for train in list(self._at_signal):
+        for train in list(self.at_signal):
             if track := self._free_receiving_track(train):
-                self._receive_train(train, track)
+                self.receive_train(train, track)
         if self._cut_on_hump:
             self._continue_humping(self._cut_on_hump)
         for car, repaired_at in list(self._repaired_at.items()):
@@ -84,36 +88,42 @@ class Hump:
         planned = self._crews.planned_resource(task_id(train, "arrive"), TRACK_SKILLS["receiving"])
         return preferred_track(free, planned)
 
-    def _receive_train(self, train: str, track: SimulatedTrack) -> None:
-        """Put a train on its receiving track, and add the tasks that take it over the hump."""
-        self._at_signal.remove(train)
-        track.cars = self.en_route.pop(train)
+    def receive_train(self, train: str, track: SimulatedTrack) -> None:
+        """Put a train on a receiving track, behind any cars there, and add the tasks that take it over the hump."""
+        self.at_signal.remove(train)
+        cars = self.en_route.pop(train)
+        track.cars = [*track.cars, *cars]
         self._physical.report("train.arrived", train=train, track=track.id)
 
         arrive = self._crews.add_task(train, "arrive", after=[])
         uncouple = self._crews.add_task(train, "uncouple", after=[arrive])
-        uncouple.on_finish = partial(self._find_defects, track)
+        uncouple.on_finish = partial(self._find_defects, cars)
         preparations = [uncouple]
-        if any("hazmat" in car.flags or "no_hump" in car.flags for car in track.cars):
+        if any("hazmat" in car.flags or "no_hump" in car.flags for car in cars):
             preparations.append(self._crews.add_task(train, "special", after=[arrive]))
 
         hump = self._crews.add_task(train, "hump", after=preparations)
-        rolling_minutes = math.ceil(len(track.cars) * self._physical.rules.hump.seconds_per_car / 60)
+        rolling_minutes = math.ceil(len(cars) * self._physical.rules.hump.seconds_per_car / 60)
         hump.minutes = max(hump.minutes, rolling_minutes)
-        hump.try_reserve = lambda: self._cut_on_hump is None
-        hump.on_start = partial(self._begin_humping, _CutOnHump(hump, track, len(track.cars)))
+        cut = _CutOnHump(hump, track, cars)
+        hump.try_reserve = partial(self._can_begin_humping, cut)
+        hump.on_start = partial(self._begin_humping, cut)
 
     def _random_for(self, car: SimulatedCar, purpose: str) -> random.Random:
         """Return a generator of the car's own, so that yards which decide differently meet the same mishaps."""
         return random.Random(f"{self._seed} {car.id} {purpose}")
 
-    def _find_defects(self, track: SimulatedTrack) -> None:
+    def _find_defects(self, cars: list[SimulatedCar]) -> None:
         if not self._physical.tracks_of_kind("repair"):
             return
-        for car in track.cars:
-            if self._random_for(car, "defect").random() < DEFECT_CHANCE:
+        for car in cars:
+            if self._random_for(car, "defect").random() < DEFECT_CHANCE and not car.bad_order:
                 car.flags.append("bad_order")
                 self._report_flags(car)
+
+    def _can_begin_humping(self, cut: _CutOnHump) -> bool:
+        """Tell whether the hump is free, and the cut stands at the head of an open track."""
+        return self._cut_on_hump is None and not cut.track.closed and cut.track.cars[0] is cut.cars[0]
 
     def _begin_humping(self, cut: _CutOnHump) -> None:
         self._cut_on_hump = cut
@@ -125,15 +135,16 @@ class Hump:
         assert task.ends_at is not None
         elapsed = self._physical.now - task.started_at
         batches_due = int(BATCHES_PER_CUT * elapsed / (task.ends_at - task.started_at))
-        cars_to_leave = max(0, math.ceil(cut.car_count * (1 - batches_due / BATCHES_PER_CUT)))
+        cars_to_leave = max(0, math.ceil(len(cut.cars) * (1 - batches_due / BATCHES_PER_CUT)))
 
         key = plan_key("marshalling", task.train)
-        while len(cut.track.cars) > cars_to_leave:
-            default_track = self._default_track(cut.track.cars[0])
+        waiting = [car for car in cut.cars if car.humped_at is None]
+        while len(waiting) > cars_to_leave:
+            default_track = self._default_track(waiting.pop(0))
             if default_track is None:
                 return  # The bowl is full, and the hump stands until a train has left.
             self._hump_first_car(cut.track, key, default_track)
-        if not cut.track.cars:
+        if not waiting:
             self._cut_on_hump = None
             self._plans.discard(key)
 
@@ -146,7 +157,7 @@ class Hump:
 
         target = default_track
         try:
-            if rng.random() < MISROUTE_CHANCE:
+            if rng.random() < MISROUTE_CHANCE or self.misroutes():
                 with_room = [track for track in physical.tracks_of_kind("classification") if track.has_room_for([car])]
                 target = rng.choice(with_room or [default_track])
             elif move:

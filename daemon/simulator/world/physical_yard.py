@@ -59,6 +59,14 @@ class SimulatedCar:
     def bad_order(self) -> bool:
         return "bad_order" in self.flags
 
+    @property
+    def must_stay(self) -> bool:
+        return self.bad_order or "held" in self.flags
+
+    @property
+    def weight_t(self) -> float:
+        return float(self.details.get("weight_t", 0))
+
 
 @dataclass(slots=True, eq=False)
 class SimulatedTrack:
@@ -68,9 +76,11 @@ class SimulatedTrack:
     kind: TrackKind
     length_m: float
     cars: list[SimulatedCar] = field(default_factory=list)
+    closed: bool = False
 
     def has_room_for(self, cars: Iterable[SimulatedCar]) -> bool:
-        return total_length_m([*self.cars, *cars]) <= self.length_m
+        """Tell whether these cars can be put here. A closed track has room for none."""
+        return not self.closed and total_length_m([*self.cars, *cars]) <= self.length_m
 
 
 def total_length_m(cars: Iterable[SimulatedCar]) -> float:
@@ -132,6 +142,10 @@ class PhysicalYard:
         if name not in self.tracks:
             raise ImpossibleMove(f"there is no track {name}")
         return self.tracks[name]
+
+    def track_of(self, car: SimulatedCar) -> SimulatedTrack | None:
+        """Return the track that a car stands on, or None if it is en route or has left."""
+        return next((track for track in self.tracks.values() if car in track.cars), None)
 
     def cars_named(self, names: Iterable[str]) -> list[SimulatedCar]:
         try:

@@ -1,11 +1,13 @@
 """The simulated yard keeps the plans in force, as anyone who listens to the bus can know them."""
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from daemon.simulator.world.physical_yard import ImpossibleMove, PhysicalYard
 from schemas.decisions import DecisionAnswered, DecisionData, DecisionWithdrawn, Planned, SwapsPlanned
 
 PlannedT = TypeVar("PlannedT", bound=Planned)
+UNDO_KEY = "swaps/undone"
 
 
 class _Booking(NamedTuple):
@@ -22,8 +24,10 @@ class PlansInForce:
     Swaps are not kept. They are carried out once, as soon as they are in force.
     """
 
-    def __init__(self, physical: PhysicalYard) -> None:
+    def __init__(self, physical: PhysicalYard, on_retag: Callable[[SwapsPlanned], None]) -> None:
+        """`on_retag` is called with each swap that has been carried out or undone."""
         self._physical = physical
+        self._on_retag = on_retag
         self._plans: dict[str, Planned] = {}
         self._proposals: dict[str, Planned] = {}
 
@@ -55,9 +59,24 @@ class PlansInForce:
             self._plans[plan.key] = plan
             return
         try:
-            self._swap_bookings(plan)
+            if plan.key == UNDO_KEY:
+                self._undo_swaps(plan)
+            else:
+                self._swap_bookings(plan)
         except ImpossibleMove as cause:
             self._refuse_swaps(plan, cause)
+        else:
+            self._on_retag(plan)
+
+    def _undo_swaps(self, plan: SwapsPlanned) -> None:
+        """Give each car that is still there the booking that the plan names, wherever the car stands."""
+        cars = self._physical.cars
+        rolled = {car.id for car in cars.values() if car.missed_train}
+        for change in plan.changes:
+            if car := cars.get(change.car):
+                car.booked_on = change.train
+                car.destination = change.destination
+                car.missed_train = change.takes_booking_of in rolled
 
     def _swap_bookings(self, plan: SwapsPlanned) -> None:
         """Give each car of the plan its partner's booking, or raise `ImpossibleMove` and change none."""

@@ -30,7 +30,8 @@ class Timetable:
         self.departures: dict[str, DepartureScheduled] = {}
         """These are the trains that have not yet left."""
         self._past_departures: dict[str, DepartureScheduled] = {}
-        self._consists: dict[str, list[SimulatedCar]] = {}
+        self.consists: dict[str, list[SimulatedCar]] = {}
+        """These are the cars of each train that is made up. A car that is taken off its list stays where it stands."""
         self._departure_tracks: dict[str, SimulatedTrack] = {}
 
     def schedule(self, departure: DepartureScheduled) -> None:
@@ -39,7 +40,7 @@ class Timetable:
         self.departures[train] = departure
 
         couple = self._crews.add_task(train, "couple", after=[], not_before=self.cut_off(train))
-        couple.on_start = partial(self._make_up, departure)
+        couple.on_start = partial(self._make_up, train)
         before_inspection = couple
         if self._physical.tracks_of_kind("departure") and not departure.from_bowl:
             pull = self._crews.add_task(train, "pull", after=[couple])
@@ -50,7 +51,23 @@ class Timetable:
         brake_test = self._crews.add_task(train, "brake_test", after=[inspect])
         departs_at = departure.departs_at.replace(second=0)
         depart = self._crews.add_task(train, "depart", after=[brake_test], not_before=departs_at)
-        depart.on_start = partial(self._depart, departure)
+        depart.on_start = partial(self._depart, train)
+
+    def amend(self, departure: DepartureScheduled) -> None:
+        """Replace the entry of a scheduled train, and move the tasks that depend on its time."""
+        self.departures[departure.train] = departure
+        for task in self._crews.tasks:
+            if task.id == task_id(departure.train, "couple"):
+                task.not_before = self.cut_off(departure.train)
+            elif task.id == task_id(departure.train, "depart"):
+                task.not_before = departure.departs_at.replace(second=0)
+
+    def cancel(self, train: str) -> None:
+        """Give up a train and its tasks. Its cars stay where they stand, and are rebooked."""
+        self._crews.tasks = [task for task in self._crews.tasks if task.train != train]
+        self.consists.pop(train, None)
+        self._departure_tracks.pop(train, None)
+        self._strike_off(train)
 
     def cut_off(self, train: str) -> datetime:
         """Return the time by which a car must be over the hump to make this train."""
@@ -83,19 +100,20 @@ class Timetable:
         later = [other for other in same_service if other.departs_at >= first.departs_at]
         return sorted(later, key=lambda other: other.departs_at)
 
-    def _make_up(self, departure: DepartureScheduled) -> None:
+    def _make_up(self, train: str) -> None:
         """Choose a train's cars from the bowl, as many as it may take and the longest departure track holds."""
+        departure = self.departures[train]
         departure_tracks = self._physical.tracks_of_kind("departure")
         max_length_m = max((track.length_m for track in departure_tracks), default=math.inf)
-        taken = {car for cars in self._consists.values() for car in cars}
+        taken = {car for cars in self.consists.values() for car in cars}
         consist: list[SimulatedCar] = []
         for track in self._physical.tracks_of_kind("classification"):
             for car in track.cars:
-                if car in taken or not self._may_leave_on(car, departure):
+                if track.closed or car in taken or not self._may_leave_on(car, departure):
                     continue
-                if len(consist) != departure.max_cars and total_length_m([*consist, car]) <= max_length_m:
+                if _is_within_limits([*consist, car], departure) and total_length_m([*consist, car]) <= max_length_m:
                     consist.append(car)
-        self._consists[departure.train] = consist
+        self.consists[train] = consist
 
     def _may_leave_on(self, car: SimulatedCar, departure: DepartureScheduled) -> bool:
         """Tell whether a car in the bowl is sound, was humped in time, and is for this train.
@@ -107,7 +125,7 @@ class Timetable:
             for_this_train = car.destination in departure.destinations and not sorted_for_another
         else:
             for_this_train = car.booked_on == departure.train
-        if not for_this_train or car.bad_order:
+        if not for_this_train or car.must_stay:
             return False
         return car.humped_at is None or car.humped_at <= self.cut_off(departure.train)
 
@@ -115,7 +133,7 @@ class Timetable:
         """Reserve a track for a train, the planned one if it can. Return False if none is free and long enough."""
         reserved = self._departure_tracks.values()
         unreserved = [track for track in self._physical.tracks_of_kind("departure") if track not in reserved]
-        free = [track for track in unreserved if track.has_room_for(self._consists[train])]
+        free = [track for track in unreserved if track.has_room_for(self.consists[train])]
         planned = self._crews.planned_resource(task_id(train, "pull"), TRACK_SKILLS["departure"])
         chosen = preferred_track(free, planned)
         if chosen is None:
@@ -124,23 +142,23 @@ class Timetable:
         return True
 
     def _pull_to_departure_track(self, train: str) -> None:
-        cars = self._consists[train]
+        cars = self.consists[train]
         track = self._departure_tracks[train]
         self._pull_from_bowl(cars)
-        track.cars = list(cars)
+        track.cars = [*cars, *track.cars]
         if cars:
             self._physical.report("cars.moved", cars=ids_of(cars), track=track.id)
 
     def _pull_from_bowl(self, cars: list[SimulatedCar]) -> None:
         self._physical.statistics.bowl_moves += self._physical.pull_from_tracks("classification", cars)
 
-    def _depart(self, departure: DepartureScheduled) -> None:
+    def _depart(self, train: str) -> None:
         """Send a train off, from its departure track or straight from the bowl, and rebook the cars that missed it."""
         physical = self._physical
-        train = departure.train
-        cars = self._consists.pop(train)
+        departure = self.departures[train]
+        cars = self.consists.pop(train)
         if track := self._departure_tracks.pop(train, None):
-            track.cars = []
+            track.cars = [car for car in track.cars if car not in cars]
         else:
             self._pull_from_bowl(cars)
         physical.forget_cars(cars)
@@ -150,10 +168,22 @@ class Timetable:
         physical.statistics.departed_cars += len(cars)
         if physical.now > departure.departs_at + LATE_AFTER:
             physical.statistics.late_trains += 1
+        self._strike_off(train)
 
+    def _strike_off(self, train: str) -> None:
+        """Take a train out of the timetable, and rebook the cars that it has not taken."""
         self._past_departures[train] = self.departures.pop(train)
         if len(self._past_departures) > PAST_DEPARTURES_KEPT:
             oldest = next(iter(self._past_departures))
             del self._past_departures[oldest]
-        for car in physical.cars.values():
+        for car in self._physical.cars.values():
             self.rebook_if_missed(car)
+
+
+def _is_within_limits(cars: list[SimulatedCar], departure: DepartureScheduled) -> bool:
+    """Tell whether these cars keep to a train's limits on cars, length and weight."""
+    if len(cars) > (departure.max_cars or math.inf):
+        return False
+    if total_length_m(cars) > (departure.max_length_m or math.inf):
+        return False
+    return sum(car.weight_t for car in cars) <= (departure.max_weight_t or math.inf)

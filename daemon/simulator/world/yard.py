@@ -13,6 +13,7 @@ from daemon.simulator.world.plans import PlansInForce
 from daemon.simulator.world.statistics import Statistics
 from daemon.simulator.world.storage import Storage, StorageJob
 from daemon.simulator.world.timetable import Timetable
+from schemas.decisions import SwapsPlanned
 from schemas.events import DepartureScheduled, YardConfigured
 from schemas.messages import AnyDecision
 
@@ -38,7 +39,7 @@ class SimulatedYard:
         """This is the `sequence` of the last decision received."""
 
         self.physical = PhysicalYard(layout, configured.time)
-        self._plans = PlansInForce(self.physical)
+        self._plans = PlansInForce(self.physical, self._after_retag)
         self.crews = Crews(self.physical, self._plans, layout.resources, random.Random(seed))
         self.timetable = Timetable(self.physical, self.crews)
         self.hump = Hump(self.physical, self._plans, self.crews, self.timetable, seed)
@@ -69,10 +70,10 @@ class SimulatedYard:
         self.storage.work()
         self.crews.start_tasks()
 
-        events = self.physical.take_reports()
+        events = self._send(self.physical.take_reports())
         if events:
             self.last_event_at = self.now
-        return [as_cloud_event(self.name, next(self._event_numbers), event) for event in events]
+        return events
 
     def advance_minute(self) -> None:
         """Move the clock on, and count the minute in the statistics."""
@@ -84,6 +85,16 @@ class SimulatedYard:
         statistics.car_minutes += len(arrived_cars)
         statistics.bowl_track_minutes += len(used_tracks)
         statistics.most_bowl_tracks = max(statistics.most_bowl_tracks, len(used_tracks))
+
+    def _send(self, reports: list[TimedEvent]) -> list[Json]:
+        """Return the events that go to the daemon now. Here they are just the reports, each in its envelope."""
+        return [as_cloud_event(self.name, next(self._event_numbers), report) for report in reports]
+
+    def _after_retag(self, plan: SwapsPlanned) -> None:
+        """Roll the new bookings whose train has left, as it may have by the time that a swap is undone."""
+        for change in plan.changes:
+            if car := self.physical.cars.get(change.car):
+                self.timetable.rebook_if_missed(car)
 
     def _handle_traffic(self, event: TimedEvent) -> None:
         """Give an event from outside to the part of the yard that it concerns, and pass it on to the daemon."""
