@@ -23,6 +23,7 @@ DaemonAddress = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="As
 Days = Annotated[int | None, typer.Option(min=1, help="Stop after this many yard days.")]
 Speed = Annotated[float, typer.Option(min=1, help="Yard seconds in one second.")]
 TrafficSeed = Annotated[int, typer.Option("--seed", help="Chooses the traffic.")]
+Dirty = Annotated[bool, typer.Option("--dirty", help="Let things go wrong, in the yard and in its feed.")]
 
 # For the commands that read files. A panel is a group of flags in `--help`.
 EventsFile = Annotated[Path, typer.Argument(help="Events as JSON Lines; - for standard input.")]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.console import tell_user
-from daemon.cli.options import Config, Days, Kafka, Mqtt, Speed, TrafficSeed, parse_yard_id
+from daemon.cli.options import Config, Days, Dirty, Kafka, Mqtt, Speed, TrafficSeed, parse_yard_id
 from daemon.errors import BadInput
 
 
@@ -20,6 +20,7 @@ def simulate(
     days: Days = None,
     speed: Speed = 60,
     seed: TrafficSeed = 1,
+    dirty: Dirty = False,
 ) -> None:
     """Run a synthetic yard on a bus. Its daemon needs --clock events, unless the speed is 1."""
     from daemon.client.sending import load_destination
@@ -36,7 +37,7 @@ def simulate(
     name = parse_yard_id(yard) if yard else f"synthetic-{now:%m%d-%H%M%S}"
     span = None if days is None else timedelta(days=days)
 
-    world = synthetic_yard(name, seed, now)
+    world = synthetic_yard(name, seed, now, dirty=dirty)
     tell_user(f"yard: {world.name}")
     run_until_signalled(run_on_bus(world, settings, route, span, speed))
     refused = world.statistics.refused_decisions

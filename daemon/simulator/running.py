@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 
 from daemon.simulator.events import Json
 from daemon.simulator.traffic import REGIONAL, Traffic
+from daemon.simulator.world.dirty.yard import DirtyYard
 from daemon.simulator.world.yard import SimulatedYard
 from handlers.coordination.parsing import parse_event
 from handlers.coordination.types import Delivery
@@ -15,11 +16,15 @@ from schemas.messages import AnyDecision
 
 Exchange = Callable[[list[Delivery]], Awaitable[list[AnyDecision]]]
 """An exchange delivers events, which may be none, and returns the decisions that have come since its last call."""
+TROUBLE_FREQUENCY = 0.4
+"""This is how often troubles come in the demo's dirty yard, as a share of how often they do in the fault simulation."""
 
 
-def synthetic_yard(name: str, seed: int, start: datetime) -> SimulatedYard:
+def synthetic_yard(name: str, seed: int, start: datetime, *, dirty: bool = False) -> SimulatedYard:
     """Return the yard of the demo, whose traffic begins on the whole minute of `start`."""
     traffic = Traffic(REGIONAL, seed, start.replace(second=0, microsecond=0))
+    if dirty:
+        return DirtyYard(name, traffic.timed_events(), seed, TROUBLE_FREQUENCY)
     return SimulatedYard(name, traffic.timed_events(), seed)
 
 

@@ -20,6 +20,7 @@ from daemon.simulator.events import Json, TimedEvent, format_time
 
 MINUTES_PER_DAY = 1440
 SHIFTS_PER_DAY = 3
+TIMEZONE = "Europe/Berlin"
 CAR_LENGTH_M = 17
 DESTINATIONS = ("Altena", "Brugge", "Cheb", "Dijon", "Emden", "Forst", "Gent", "Hof", "Imst", "Jena", "Kehl", "Linz")
 COMMON_CAR_TYPES = ("Eanos", "Habbins", "Shimmns", "Sgns", "Res", "Tads")
@@ -134,9 +135,7 @@ class Traffic:
 
     def _configure_yard(self) -> None:
         tracks = _make_tracks(self._size)
-        self._add(
-            0, "yard.configured", tracks=tracks, resources=self._roster, regions=HAUL_COSTS, timezone="Europe/Berlin"
-        )
+        self._add(0, "yard.configured", tracks=tracks, resources=self._roster, regions=HAUL_COSTS, timezone=TIMEZONE)
 
     def _make_day(self, day: int) -> None:
         """Queue all that is announced on this day. Each inbound train is due somewhere in its own slot of the day."""

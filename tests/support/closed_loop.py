@@ -11,6 +11,7 @@ from handlers.coordination.planners import PLANNERS, planners_named
 from handlers.yard.view import view_of
 from schemas.messages import DECISION, Rejection
 from schemas.rules import Rules
+from tests.support.events import START
 
 
 def run_for(world, hours, exchange):
@@ -26,7 +27,8 @@ def run_for(world, hours, exchange):
 class InProcessCore:
     """This is the daemon's core with no journal and no workers. `planning` holds the yard's planning settings."""
 
-    def __init__(self, planners=PLANNERS, **planning):
+    def __init__(self, planners=PLANNERS, *, refusals_allowed=False, **planning):
+        self._refusals_allowed = refusals_allowed
         self._coordinator = Coordinator(Rules(planning=planning), planners_named(planners), wall=False)
         self.decisions = []
 
@@ -35,17 +37,18 @@ class InProcessCore:
         return self._coordinator.yard("y")
 
     def exchange(self, events):
-        """Take events, plan, and return the new decisions. A planner's failure or a refused event fails the test."""
+        """Take events, plan, and return the new decisions. A planner's failure or an unexpected refusal fails."""
         for event in events:
-            self._coordinator.receive(parse_event(json.dumps(event).encode(), "the simulator", None))
+            self._coordinator.receive(parse_event(json.dumps(event).encode(), "the simulator", START))
         batch = plan_all(self._coordinator)
         if batch.errors:
             raise batch.errors[0].error
         rejections = [message.data for message in batch.messages if isinstance(message, Rejection)]
-        assert not rejections, rejections
+        assert self._refusals_allowed or not rejections, rejections
 
         # The simulated yard gets only what would survive a bus.
-        decisions = [DECISION.validate_json(message.model_dump_json()) for message in batch.messages]
+        published = [message for message in batch.messages if not isinstance(message, Rejection)]
+        decisions = [DECISION.validate_json(message.model_dump_json()) for message in published]
         self.decisions += decisions
         return decisions
 

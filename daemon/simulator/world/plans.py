@@ -55,6 +55,7 @@ class PlansInForce:
                 self._put_in_force(data)
 
     def _put_in_force(self, plan: Planned) -> None:
+        """Keep a plan, or carry it out at once if it swaps bookings."""
         if not isinstance(plan, SwapsPlanned):
             self._plans[plan.key] = plan
             return

@@ -96,9 +96,13 @@ class Storage:
         expected = [*move.in_the_way, *move.cars]
         if ids_of(track.cars[: len(expected)]) != expected:
             raise ImpossibleMove(f"{', '.join(expected)} are not the first cars on {track.id}")
-        cars = self._physical.cars_named(move.cars)
+        cars = self._cars_to_pull(self._physical.cars_named(move.cars))
         self._physical.statistics.storage_moves += self._physical.pull_from_track(track, cars)
         return cars
+
+    def _cars_to_pull(self, planned: list[SimulatedCar]) -> list[SimulatedCar]:
+        """Return the cars that the crew takes for one move. This crew takes those that were planned."""
+        return planned
 
     def _fetch_for_request(self, request: str) -> list[SimulatedCar]:
         """Pull all the cars that the allocation gives a request, or none if one of them is not in storage."""
