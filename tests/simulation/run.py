@@ -1,221 +1,46 @@
 """The fault simulation runs the real coordinator and the real SQLite journal under a fake clock and seeded faults.
 
-Events come late and twice, workers die, and the daemon crashes at each step of its commit. At the end, no event or car
-may be lost or doubled, and no decision lost or contradicted.
-
-`python -m tests.simulation.run FIRST LAST` runs a range of seeds. A seed reproduces its failure.
+`python -m tests.simulation.run FIRST LAST` runs a range of seeds of `clean_day`, and with `--dirty` of `dirty_day`.
+A seed reproduces its failure.
 """
 
-import json
-import random
+import argparse
 import sys
+import time
+import traceback
 from collections import Counter
-from contextlib import closing
-from pathlib import Path
 
-from daemon.engine.backend import Outgoing
-from daemon.sqlite.database import Database
-from handlers.coordination.coordinator import Coordinator
-from handlers.coordination.jobs import PlanningFailed, solve
-from handlers.coordination.parsing import parse_event
-from handlers.coordination.planners import PLANNERS
-from handlers.yard.audit import broken_invariants
-from schemas.messages import EVENT
-from schemas.rules import Rules
-from tests.simulation.listener import YARDMASTER, Listener
-from tests.simulation.random_yard import RandomYard
-
-YARD_STEPS = 120
-RELAY = "listener"
-WALL_CLOCK_CHANCE = 0.3
-TICK_CHANCE = 0.2
-DUPLICATE_CHANCE = 0.1
-SNAPSHOT_CHANCE = 0.1
-MAX_DUPLICATE_DELAY = 30
-"""A duplicate comes up to so many events after the original."""
-MAX_TURNS_TO_REST = 100
+from daemon.gc_tuning import tune_garbage_collector
+from tests.simulation.clean_day import Simulation
+from tests.simulation.dirty_day import DirtySimulation
 
 
-class WorkerDied(PlanningFailed):
-    """This is the one failure of a planner that the simulation asks for. Any other fails the run."""
+def main():
+    """Run the seeds, print each failure and then what the other runs held, and return the exit status."""
+    parser = argparse.ArgumentParser(description="Run seeds of the fault simulation.")
+    parser.add_argument("--dirty", action="store_true", help="let things go wrong in the yard and in its feed")
+    parser.add_argument("first", type=int, help="the first seed")
+    parser.add_argument("last", type=int, help="the last seed")
+    arguments = parser.parse_args()
+    simulation = DirtySimulation if arguments.dirty else Simulation
 
-
-class Simulation:
-    """A simulation is one run. Its seed chooses the yard's events, the settings, how often faults come, and when."""
-
-    def __init__(self, seed):
-        self._rng = random.Random(seed)
-        self.world = RandomYard(self._rng)
-        self.world.run(YARD_STEPS)
-        self.listener = Listener()
-        self.faults = Counter()
-
-        approval = self._rng.choice(["auto", "auto", "manual"])
-        self._rules = Rules(planning={"approval": approval}, limits={"wait_minutes": 60})
-        self._on_wall_clock = self._rng.random() < WALL_CLOCK_CHANCE
-        self._crash_chance = self._rng.choice([0, 0.02, 0.1])
-        self._now = time_of(self.world.events[0])
-
-        self._unsent = self._out_of_order(self.world.events)
-        self._unacknowledged = []
-        """These events are delivered, and the bus will deliver them again if the daemon crashes."""
-        self._running_jobs = []
-        self._journalled = []
-        self._last_sightings = {}
-        self._database = Database(Path(":memory:"), create=True)
-        self._database.open_relay(RELAY)
-        self._restart()
-
-    def run(self):
-        """Deliver every event, let the planners come to rest without faults, and check the outcome."""
-        with closing(self._database):
-            while self._unsent or self._unacknowledged:
-                self._take_turn()
-            self._crash_chance = 0
-            self._come_to_rest()
-            self._check_outcome(self._coordinator.yard("y"))
-        return self
-
-    def _out_of_order(self, events):
-        """Return the events as a bus delivers them. Most are about in place, and a few are many places late."""
-        max_delay = self._rng.choice([0, 3, 20])
-        places = [place + max_delay * self._rng.random() ** 4 for place in range(len(events))]
-        order = sorted(range(len(events)), key=lambda index: places[index])
-        return [events[index] for index in order]
-
-    def _take_turn(self):
-        """Do what one turn of the daemon's loop does, and let the listener react."""
-        batch_size = min(len(self._unsent), self._rng.randint(1, 4))
-        for _ in range(batch_size):
-            self._deliver(self._unsent.pop(0))
-        if self._on_wall_clock and self._rng.random() < TICK_CHANCE:
-            self._coordinator.tick(self._now)
-        self._run_workers(finish_chance=self._rng.random())
-        self._commit()
-        self._relay()
-
-        answers = self.listener.answer_proposals(self._rng, self._now)
-        self._unsent = [*answers, *self._unsent, *self.listener.take_refused()]
-
-    def _deliver(self, event):
-        self._now = max(self._now, time_of(event))
-        self._unacknowledged.append(event)
-        self._coordinator.receive(parse_event(json.dumps(event).encode(), "the simulation", self._now))
-        if self._happens("duplicate", DUPLICATE_CHANCE):
-            self._unsent.insert(self._rng.randint(0, MAX_DUPLICATE_DELAY), event)
-
-    def _run_workers(self, finish_chance):
-        """Start the new jobs, and end some of those that are running. The others go on while the yard changes."""
-        self._running_jobs += self._coordinator.jobs()
-        ending = [job for job in self._running_jobs if self._rng.random() < finish_chance]
-        for job in ending:
-            self._running_jobs.remove(job)
-            if self._happens("dead worker", self._crash_chance):
-                self._coordinator.handle_failure(job, WorkerDied("its worker died"))
-                self._coordinator.retry(job.yard, job.planner)
-            else:
-                self._coordinator.handle_result(job, solve(job))
-
-    def _commit(self):
-        """Store what has happened and acknowledge its events, unless the daemon crashes before either step."""
-        snapshots_wanted = self._coordinator.yards if self._happens("snapshot", SNAPSHOT_CHANCE) else ()
-        batch = self._coordinator.collect(snapshots_wanted)
-        errors = [contained.error for contained in batch.errors if not isinstance(contained.error, WorkerDied)]
-        if errors:
-            raise errors[0]
-        if self._happens("crash before commit", self._crash_chance):
-            self._restart()
-            return
-
-        self._database.append(batch.entries, batch.snapshots, map(Outgoing.of, batch.messages))
-        self._journalled += [json.loads(entry.body) for entry in batch.entries if entry.kind == "event"]
-        committed = self._coordinator.yards
-        for yard in committed.values():
-            self._check_committed(yard)
-
-        if self._happens("crash before acknowledging", self._crash_chance):
-            self._restart()
-            assert self._coordinator.yards == committed, "recovery did not rebuild the committed state"
-        self._unacknowledged = []
-
-    def _relay(self):
-        """Send the stored messages to the listener. After a crash, the last one is sent again."""
-        for number, message in self._database.unsent(RELAY, 1000):
-            self.listener.hear(message.payload)
-            if self._happens("crash before marking sent", self._crash_chance):
-                self._restart()
-                return
-            self._database.mark_sent(RELAY, number)
-
-    def _restart(self):
-        """Lose all that was in memory, and recover from the journal."""
-        self._coordinator = Coordinator(self._rules, PLANNERS.values(), wall=self._on_wall_clock)
-        for snapshot, entries in self._database.histories():
-            self._coordinator.reopen(snapshot, entries)
-        self._unsent = self._unacknowledged + self._unsent
-        self._unacknowledged = []
-        self._running_jobs = []
-
-    def _come_to_rest(self):
-        """Finish every job until there is no new one, and then store and send what is left."""
-        for _ in range(MAX_TURNS_TO_REST):
-            self._run_workers(finish_chance=1)
-            self._commit()
-            self._relay()
-            self._running_jobs += self._coordinator.jobs()
-            if not self._running_jobs:
-                break
-        assert not self._running_jobs, "the planners do not come to rest"
-        self._commit()
-        self._relay()
-
-    def _check_committed(self, yard):
-        assert not list(broken_invariants(yard))
-        for name, car in yard.cars.items():
-            assert car.seen_at >= self._last_sightings.get(name, car.seen_at), f"{name} moved back in time"
-            self._last_sightings[name] = car.seen_at
-
-    def _check_outcome(self, yard):
-        """Hold the daemon's yard against the journal, against the truth, and against what the listener has heard."""
-        answers = [event for event in self._journalled if event["source"] == YARDMASTER]
-        event_numbers = sorted(int(event["id"]) for event in self._journalled if event["source"] != YARDMASTER)
-        assert not yard.waiting, "an event is still waiting"
-        assert event_numbers == list(range(1, len(self.world.events) + 1)), "an event is lost or doubled"
-        assert yard.events_applied == len(self._journalled)
-
-        believed = {name: sorted(track.cars) for name, track in yard.tracks.items()}
-        true = {name: sorted(cars) for name, cars in self.world.cars_on.items()}
-        assert believed == true, "a car is in the wrong place"
-        assert set(yard.cars) == set(self.world.cars) - self.world.departed, "a car is lost or has come back"
-
-        self.listener.assert_has_heard_all_of(yard)
-        self.listener.assert_swaps_lead_to(yard, self.world.cars, answers)
-
-    def _happens(self, fault, chance):
-        """Draw whether a fault happens, and count it if so."""
-        happens = self._rng.random() < chance
-        if happens:
-            self.faults[fault] += 1
-        return happens
-
-
-def time_of(event):
-    return EVENT.validate_python(event).time
-
-
-def main(first_seed, last_seed):
-    """Run these seeds, and print how many faults, events and decisions they held."""
+    tune_garbage_collector()
+    seeds = range(arguments.first, arguments.last + 1)
     totals = Counter()
-    for seed in range(first_seed, last_seed + 1):
+    failed = []
+    for seed in seeds:
         try:
-            simulation = Simulation(seed).run()
-        except Exception as error:
-            error.add_note(f"seed {seed}")
-            raise
-        totals.update(simulation.faults)
-        totals.update(seeds=1, events=len(simulation.world.events), decisions=len(simulation.listener.decisions))
-    print(", ".join(f"{name}: {count}" for name, count in totals.items()))
+            totals.update(simulation(seed).run().totals())
+        except Exception:
+            print(f"Seed {seed} fails:\n{traceback.format_exc(limit=-3)}", flush=True)
+            failed.append(seed)
+    for name, count in sorted(totals.items()):
+        print(f"{name}: {count}")
+    print(f"{len(seeds) - len(failed)} of {len(seeds)} seeds pass, in {time.process_time():.0f} s of CPU time.")
+    if failed:
+        print("These fail:", *failed)
+    return 1 if failed else 0
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))
+    sys.exit(main())

@@ -1,8 +1,8 @@
-"""These tests run some seeds of the fault simulation. `run.py` holds its checks."""
+"""These tests run some seeds of the fault simulation. `clean_day.py` holds its checks."""
 
 import pytest
 
-from tests.simulation.run import Simulation
+from tests.simulation.clean_day import Simulation
 from tests.support.planner_failures import PlannerBug, break_planner
 from tests.support.seeds import seeds
 
