@@ -69,6 +69,12 @@ class Planner(Generic[ProblemT, PlanT, DecisionT]):
 
     A planner that gives only advice needs none, because advice is never put up for approval.
     """
+    salvage: Callable[[Yard, DecisionT], DecisionT | None] | None = None
+    """Returns what the yard can still carry out of a plan in effect: that same plan, a lesser one, or None.
+
+    It runs when no better plan can take effect at once, because that needs approval or the planner has failed. Without
+    it, a plan stands for as long as it passes `confirm`.
+    """
 
 
 AnyPlanner = Planner[Any, Any, Any]

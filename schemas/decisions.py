@@ -104,13 +104,19 @@ class SwapsPlanned(Planned):
     name = "swaps.planned"
     instructions: ClassVar[set[str]] = {"changes"}
     cut: str
-    """This is the next cut, which holds some of the cars."""
+    """This is the next cut, which holds some of the cars. It is empty in an `undo`."""
     changes: list[Change]
     """These give each car its new booking. They all apply at once."""
     rescues: list[Rescue]
     """These are the connections that the swaps make safer, the riskiest first."""
     hours_saved: float
     """This is the dwell that the swaps are expected to save, summed over all cars."""
+    undo: bool = False
+    """If this is true, an earlier swap no longer holds, and these changes take it back. They never need approval.
+
+    A change may then name a car that is no longer in the yard. One that names the same car twice gives it a booking
+    which comes from no other car.
+    """
 
 
 class HumpOrderProposed(Planned):
@@ -245,7 +251,8 @@ class ShiftPlanned(Planned):
     makeup: dict[str, str | None]
     """This gives the outbound train of each block, or null if it has none.
 
-    A block is named `<cut> on <booked train>` or `<cut> to <destination>`.
+    A block is named `<cut> on <booked train>` or `<cut> to <destination>`. Where only some of those cars fit on a
+    train, they are several blocks, whose names end in `, part 1`, `, part 2` and so on.
     """
     assignments: list[Assigned]
     """These give a track, an engine or a member of staff to each need of each task."""
@@ -274,7 +281,7 @@ class AlertRaised(DecisionData):
 
     name = "alert.raised"
     raised_by: str
-    """This is a planner's name, `feed` or `daemon`."""
+    """This is a planner's name, `feed`, `yard` or `daemon`."""
     code: str
     """This is the kind of alert, such as `cars_missing`, for a program to act on."""
     about: str

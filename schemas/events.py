@@ -129,15 +129,15 @@ class DepartureScheduled(EventData):
     """This names the series of runs, such as `G10`. A car that misses its train rolls to the service's next one."""
     departs_at: Moment
     destinations: list[Name] = Field(max_length=MAX_ITEMS, fail_fast=True)
-    """The train may take cars for these destinations that are booked on no train."""
+    """The train takes cars for these destinations. A car that is booked on it for another raises an alert."""
     headway_minutes: Headway | None = None
     """Past the end of the timetable, the service is taken to run this often. The default is `hump.headway_minutes`."""
     max_cars: Count | None = None
-    """The shift plan adds cars that are booked on no train only up to this number of cars in all."""
+    """No plan gives the train more cars than this. Those that do not fit take a later train."""
     max_length_m: Measure | None = None
-    """No swap takes the train over this length."""
+    """No plan takes the train over this length."""
     max_weight_t: Measure | None = None
-    """No swap takes the train over this weight."""
+    """No plan takes the train over this weight."""
     from_bowl: bool = False
     """If this is true, the train leaves from its classification track, and is not pulled to a departure track."""
 
@@ -155,7 +155,7 @@ class TrainDeparted(EventData):
     name = "train.departed"
     train: Name
     cars: CarIds | None = None
-    """These cars left. Without a list, those booked on it leave if humped in time or standing on a departure track."""
+    """These cars left. Without a list, yardd infers them from the tracks and the plans, and alerts any doubt."""
 
 
 class TrainExpected(EventData):
@@ -268,7 +268,7 @@ class OrderCompleted(EventData):
     name = "order.completed"
     order: Name
     cars: CarIds | None = None
-    """These cars went from storage to the workshop. Without a list, the planned ones did."""
+    """These cars went to the workshop. Without a list, the planned ones did, unless the reports speak against it."""
 
 
 class OrderCancelled(EventData):

@@ -15,11 +15,11 @@ MAX_WAIT_HOURS = 100_000
 
 
 class Connection(Model):
-    """A connection is the cars of one cut, loaded or empty, that are booked on one train."""
+    """A connection is the cars of one cut, loaded or empty, that are to take one train."""
 
     train: Name
     cars: Count
-    """This many of the cut's cars are booked on the train."""
+    """This many of the cut's cars are to take the train."""
     cut_off: Moment
     """The cars make the train if their cut is humped by this time."""
     wait_hours: float = Field(24, gt=0, le=MAX_WAIT_HOURS)
@@ -37,6 +37,8 @@ class WaitingCut(Model):
     movable: bool = True
     """A cut that is not movable keeps its turn."""
     connections: list[Connection] = Field(max_length=MAX_CARS_PER_LIST)
+    behind: list[Name] = Field([], max_length=MAX_ITEMS)
+    """These cuts stand in its way, and must be humped first. They come before it in the present order."""
 
 
 class HumpOrderProblem(Problem):
@@ -57,6 +59,15 @@ class HumpOrderProblem(Problem):
         movable_cuts = [cut for cut in self.cuts if cut.movable]
         if len(movable_cuts) > MAX_MOVABLE:
             raise ValueError(f"at most {MAX_MOVABLE} cuts may be movable")
+        return self
+
+    @model_validator(mode="after")
+    def _require_present_order_possible(self) -> Self:
+        earlier: set[str] = set()
+        for cut in self.cuts:
+            if not earlier.issuperset(cut.behind):
+                raise ValueError(f"cut {cut.id} is behind a cut that does not come before it")
+            earlier.add(cut.id)
         return self
 
 

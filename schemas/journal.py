@@ -9,10 +9,15 @@ from typing import Literal, NamedTuple
 
 from schemas.base import Model, Moment
 
-FORMAT = 1
-"""This is the version of everything stored. A change that older data does not fit raises it and brings a migration."""
+FORMAT = 2
+"""This is the version of everything stored, and of the rules by which an entry changes a yard.
 
-EntryKind = Literal["rules", "event", "held", "dropped", "tick", "decision"]
+A change that older data does not fit raises it, and brings a migration.
+"""
+OLDEST_FORMAT = 1
+"""This release reads every format from this one on."""
+
+EntryKind = Literal["rules", "event", "held", "dropped", "tick", "decision", "upgrade"]
 """An entry is of one of these kinds.
 
 | Kind       | What happened                   | The entry's body   |
@@ -23,6 +28,7 @@ EntryKind = Literal["rules", "event", "held", "dropped", "tick", "decision"]
 | `dropped`  | A waiting event was refused     | The event's digest |
 | `tick`     | The wall clock moved the yard's | `null`             |
 | `decision` | A decision was published        | The decision       |
+| `upgrade`  | The yard took on a later format | That format        |
 """
 
 
@@ -65,8 +71,7 @@ class UnreadableJournal(Exception):
 
 
 def require_format(found: int, where: str) -> None:
-    """Raise `UnreadableJournal` unless the format that was found in `where` is this release's."""
-    if found != FORMAT:
-        raise UnreadableJournal(
-            f"{where} has format {found}, and this release reads format {FORMAT}; run the release that wrote it"
-        )
+    """Raise `UnreadableJournal` unless this release reads the format that was found in `where`."""
+    if not OLDEST_FORMAT <= found <= FORMAT:
+        readable = f"this release reads formats {OLDEST_FORMAT} to {FORMAT}"
+        raise UnreadableJournal(f"{where} has format {found}, and {readable}; run the release that wrote it")

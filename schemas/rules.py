@@ -32,6 +32,18 @@ class HumpRules(Model):
     """A service's trains are taken to leave this far apart, where the timetable does not say."""
 
 
+class TrainRules(Model):
+    """These settings say which outbound train a car can take. All planners use them."""
+
+    trust_bookings: bool = False
+    """If this is true, a booked car takes its train whatever that train's `destinations`, and raises no alert.
+
+    It suits a feed that gives each car its final destination, and each train only its next stops.
+    """
+    overdue_minutes: Minutes = 180
+    """An alert is raised if a train with cars has not been reported gone this long after its time."""
+
+
 class SwapRules(Model):
     """These are the settings of the planner that swaps the bookings of empty cars."""
 
@@ -228,6 +240,8 @@ class Planning(Model):
     """With `auto` a plan takes effect when it is published, and with `manual` when it is accepted."""
     hump: HumpRules = HumpRules()
     """These settings say how long a car's way over the hump takes."""
+    trains: TrainRules = TrainRules()
+    """These settings say which outbound train a car can take."""
     swaps: SwapRules = SwapRules()
     """These settings are for swapping the bookings of empty cars."""
     hump_order: HumpOrderRules = HumpOrderRules()
@@ -260,7 +274,7 @@ class Limits(Model):
     leap_days: float = Field(7, gt=0, le=100_000)
     """With the events clock, one event may move the yard's clock at most this far."""
     late_hours: float = Field(72, gt=0, le=100_000)
-    """The ids of departed cars and finished work are kept this long, to recognise late news of them."""
+    """Departed cars and finished work are remembered this long, to recognise late news of them."""
     duplicate_days: float = Field(7, gt=0, le=10_000)
     """A yard remembers an event's id for at most this long, to recognise a duplicate."""
     duplicate_events: int = Field(200_000, ge=1)

@@ -26,7 +26,7 @@ class CarFacts(Model):
     type: Name | None = None
     """Orders and requests ask for cars by this type, such as `Eanos`, and empty cars of one type may be swapped."""
     empty: bool = False
-    """This is true if the car carries no load."""
+    """This is true if the car carries no load. A car of which it is said to be false serves no order or request."""
     destination: Name | None = None
     """This is where the car is going."""
     booked_on: Name | None = None

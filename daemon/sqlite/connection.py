@@ -74,6 +74,9 @@ class JournalConnection:
             self._sqlite.executescript(_CREATE_TABLES)
         else:
             require_format(stored_format, str(self._file))
+        if create and _FORMAT_OF_A_NEW_FILE < stored_format < FORMAT:
+            # The tables are the same, but an older release would misread the entries that are about to be written.
+            self._sqlite.execute(f"PRAGMA user_version = {FORMAT}")
         if create:
             # With a write-ahead log, `yardd state` and `yardd backup` can read while the daemon writes.
             self._sqlite.execute("PRAGMA journal_mode = WAL")

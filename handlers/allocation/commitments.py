@@ -7,7 +7,8 @@ solution unchanged. The cars of any other request are only promised, and the sol
 from typing import NamedTuple
 
 from handlers.yard.decisions import latest_plan
-from handlers.yard.state import Car, TrackState, Yard
+from handlers.yard.promises import is_free
+from handlers.yard.state import TrackState, Yard
 from schemas.decisions import AllocationPlanned, plan_key
 
 KEY = plan_key("allocation", "plant")
@@ -42,7 +43,7 @@ def pinned_work(yard: Yard) -> dict[str, PinnedWork]:
         request = yard.requests.get(assignment.request)
         if request is None or not request.started:
             continue
-        serving = [car for car in assignment.cars if _still_serves(yard.cars.get(car), request.spec.types)]
+        serving = [car for car in assignment.cars if _still_serves(yard, car, origins[car], request.spec.types)]
         # The request may have been lowered since it was planned.
         kept = serving[: request.spec.count]
         rented = min(assignment.rented, request.spec.count - len(kept))
@@ -78,11 +79,21 @@ def region_of(yard: Yard, track: TrackState) -> str | None:
     return track.spec.region if yard.regions else ONLY_REGION
 
 
-def _still_serves(car: Car | None, types: list[str]) -> bool:
-    """Return whether a pinned car stays pinned. It may move on and even leave the yard, since that is the work."""
+def _still_serves(yard: Yard, car_id: str, origin: str, types: list[str]) -> bool:
+    """Return whether a pinned car stays pinned.
+
+    It may move on, be loaded and even leave the yard, since that is the work. But one that has not yet been fetched
+    must still be free, and within reach.
+    """
+    car = yard.cars.get(car_id)
     if car is None:
         return True
-    return not car.set_aside and car.type in types
+    if car.set_aside or car.type not in types:
+        return False
+    is_fetched = yard.kind_of_track_under(car) != "storage" or _is_stored_elsewhere(yard, car_id, origin)
+    if is_fetched and car.train is None:
+        return True
+    return is_free(yard, car, "request") and not yard.on_closed_track(car)
 
 
 def _is_stored_elsewhere(yard: Yard, car_id: str, origin: str) -> bool:

@@ -12,6 +12,7 @@ from handlers.allocation.problem import build_problem
 from handlers.allocation.reasons import reason_for, rejection_alert
 from handlers.checking import BadPlan, require
 from handlers.planner import Answer, Planner
+from handlers.wording import listed
 from handlers.yard.decisions import latest_plan
 from handlers.yard.state import Aspect, Yard
 from schemas.allocation import Allocated, AllocationPlan, AllocationProblem, Haul
@@ -46,6 +47,36 @@ def confirm(yard: Yard, planned: AllocationPlanned) -> None:
     if problem is None:
         raise BadPlan("no request is open")
     _unpinned_cost(yard, problem, planned)
+
+
+def salvage(yard: Yard, planned: AllocationPlanned) -> AllocationPlanned | None:
+    """Return the allocation without the cars that can no longer serve. The rest stands, and keeps its pinned work."""
+    problem = build_problem(yard)
+    if problem is None:
+        return None
+    stored = {car.id for track in problem.tracks for car in track.cars if car.available}
+    available = stored.union(car.id for car in problem.arriving)
+    pinned = pinned_work(yard)
+
+    lost: set[str] = set()
+    for assignment in planned.assignments:
+        if request := yard.requests.get(assignment.request):
+            unpinned = set(assignment.cars).difference(pinned[assignment.request].origins)
+            lost.update(
+                car for car in unpinned if car not in available or yard.cars[car].type not in request.spec.types
+            )
+    if not lost:
+        return planned
+
+    assignments = [row.model_copy(update={"cars": _without(row.cars, lost)}) for row in planned.assignments]
+    moves = [move.model_copy(update={"cars": _without(move.cars, lost)}) for move in planned.moves]
+    rest = {
+        "reason": f"The accepted allocation stands without {listed(sorted(lost))}, which can no longer serve.",
+        "assignments": assignments,
+        "moves": [move for move in moves if move.cars],
+        "status": "feasible",
+    }
+    return planned.model_copy(update=rest)
 
 
 def _joined_with_pinned_work(yard: Yard, plan: AllocationPlan) -> AllocationPlanned:
@@ -154,4 +185,5 @@ PLANNER = Planner(
     check=check,
     decide=decide,
     confirm=confirm,
+    salvage=salvage,
 )

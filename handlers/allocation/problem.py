@@ -9,15 +9,15 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from handlers.allocation.commitments import ONLY_REGION, PinnedWork, pinned_work, promised_cars, region_of
-from handlers.yard.cuts import cut_queue
-from handlers.yard.promises import promises_by_car
+from handlers.yard.cuts import workable_cuts
+from handlers.yard.promises import is_free, promises_by_car
 from handlers.yard.state import Car, Yard
 from schemas.allocation import AllocationProblem, ArrivingCar, PlantCar, PlantTrack, Request
 
 TIME_STEP = timedelta(minutes=5)
 """Times are rounded to this, against the request, so that the plant is not solved again every minute."""
 
-_IsFree = Callable[[Car], bool]
+_CarFilter = Callable[[Car], bool]
 
 
 class _IncomingCars(NamedTuple):
@@ -35,13 +35,13 @@ def build_problem(yard: Yard) -> AllocationProblem | None:
     rules = yard.planning.allocation
     pinned = pinned_work(yard)
     requests = _unpinned_requests(yard, pinned)
-    is_free = _free_car_filter(yard, requests, pinned)
+    may_be_given = _free_car_filter(yard, requests, pinned)
     # Only a request with a deadline can be served by a car that is on its way.
     any_deadline = any(request.within_minutes is not None for request in requests)
 
     return AllocationProblem(
-        tracks=_storage_tracks(yard, is_free),
-        arriving=_arriving_cars(yard, is_free) if any_deadline else [],
+        tracks=_storage_tracks(yard, may_be_given),
+        arriving=_arriving_cars(yard, may_be_given) if any_deadline else [],
         requests=requests,
         distances=yard.regions or {ONLY_REGION: {request.region: 0 for request in requests}},
         rental_cost=rules.rental_cost if rules.renting else None,
@@ -76,23 +76,22 @@ def _unpinned_requests(yard: Yard, pinned: dict[str, PinnedWork]) -> list[Reques
     return requests
 
 
-def _free_car_filter(yard: Yard, requests: list[Request], pinned: dict[str, PinnedWork]) -> _IsFree:
+def _free_car_filter(yard: Yard, requests: list[Request], pinned: dict[str, PinnedWork]) -> _CarFilter:
     """Return a function that says whether a car may be given to one of these requests."""
     wanted_types = {car_type for request in requests for car_type in request.types}
     spoken_for = {car for car, promise in promises_by_car(yard).items() if promise.kind == "order"}
     for work in pinned.values():
         spoken_for.update(work.origins)
 
-    def is_free(car: Car) -> bool:
+    def may_be_given(car: Car) -> bool:
         if car.type not in wanted_types or car.id in spoken_for:
             return False
-        booked = car.booking.train or car.booking.awaits_service
-        return not booked and not car.set_aside and car.place != "missing"
+        return is_free(yard, car, "request") and car.place != "missing"
 
-    return is_free
+    return may_be_given
 
 
-def _storage_tracks(yard: Yard, is_free: _IsFree) -> list[PlantTrack]:
+def _storage_tracks(yard: Yard, may_be_given: _CarFilter) -> list[PlantTrack]:
     """Return the open storage tracks that hold cars and lie in a region."""
     tracks = []
     for track_id, track in yard.tracks.items():
@@ -105,18 +104,18 @@ def _storage_tracks(yard: Yard, is_free: _IsFree) -> list[PlantTrack]:
         if cost_per_car is None:
             cost_per_car = yard.planning.allocation.cost_per_car
         standing = [yard.cars[car] for car in track.cars]
-        cars = [PlantCar(id=car.id, type=car.type, available=is_free(car)) for car in standing]
+        cars = [PlantCar(id=car.id, type=car.type, available=may_be_given(car)) for car in standing]
         tracks.append(PlantTrack(id=track_id, region=region, cost_per_car=cost_per_car, cars=cars))
     return tracks
 
 
-def _arriving_cars(yard: Yard, is_free: _IsFree) -> list[ArrivingCar]:
-    """Return the free cars without a destination that are on their way over the hump, or just past it."""
+def _arriving_cars(yard: Yard, may_be_given: _CarFilter) -> list[ArrivingCar]:
+    """Return the free cars that are on their way over the hump, or just past it."""
     arriving = {}
     for group in (*_cars_of_inbound_trains(yard), *_cars_in_the_bowl(yard)):
         in_minutes = _minutes_rounded_up(group.ready_at - yard.clock)
         for car in group.cars:
-            if is_free(car) and car.booking.destination is None:
+            if may_be_given(car):
                 arriving[car.id] = ArrivingCar(id=car.id, type=car.type, region=group.region, in_minutes=in_minutes)
     return list(arriving.values())
 
@@ -126,7 +125,7 @@ def _cars_of_inbound_trains(yard: Yard) -> Iterator[_IncomingCars]:
     region = _entry_region(yard)
     if region is None:
         return
-    for cut in cut_queue(yard):
+    for cut in workable_cuts(yard):
         yield _IncomingCars([car for car in cut.cars if car.train], region, ready_at=cut.hump_at)
 
 

@@ -200,6 +200,7 @@ def _next_job_of(session: YardSession) -> Job | None:
         else:
             if job:
                 return job
+    replanning.inspect_if_changed(session)
     replanning.note_if_at_rest(session)
     return None
 

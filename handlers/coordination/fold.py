@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from handlers.coordination.types import SETTINGS_SOURCE
 from handlers.yard import decisions
 from handlers.yard.dispatch import apply_event
+from handlers.yard.format_1 import upgrade_yard
 from handlers.yard.layout import set_rules
 from handlers.yard.retention import expire_alerts, prune_old_state, trim_duplicate_filter
 from handlers.yard.sequences import record_sequence
@@ -121,4 +122,5 @@ _ENTRY_KINDS: dict[EntryKind, _EntryHandling] = {
     "dropped": _EntryHandling(int, _drop_held_event),
     "tick": _EntryHandling(bytes, _apply_tick),
     "decision": _EntryHandling(DECISION.validate_json, decisions.record_decision),
+    "upgrade": _EntryHandling(int, upgrade_yard),
 }

@@ -19,7 +19,7 @@ from handlers.yard.state import Yard
 from schemas.base import MIN_TIME
 from schemas.decisions import AlertRaised
 from schemas.events import CarHumped, DecisionAccepted
-from schemas.journal import Held
+from schemas.journal import FORMAT, Held
 from schemas.messages import AnyEvent, Rejection
 
 APPLIED = Receipt("applied")
@@ -73,12 +73,14 @@ def rejection_of(delivery: Delivery, refusal: Refused) -> Rejection:
 def _begin_input(session: YardSession) -> None:
     """Prepare a yard for an event or a tick.
 
-    The plans of planners that are turned off go before the first input can act on them. They do not go when the yard is
-    opened, so that opening a journal shows it exactly as it was stored.
+    Before the first input can act on it, a yard of an older format is upgraded, and loses the plans of planners that
+    are turned off. That is not done when the yard is opened, so that opening a journal shows it as it was stored.
     """
     session.rounds_since_input = 0
     if not session.has_had_input:
         session.has_had_input = True
+        if session.yard.format < FORMAT:
+            session.write("upgrade", FORMAT)
         withdraw_for_planners_turned_off(session)
 
 

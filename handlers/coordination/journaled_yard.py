@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from handlers.coordination.fold import decode, fold
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Changes, Yard
-from schemas.journal import Entry, EntryKind, Snapshot, UnreadableJournal
+from schemas.journal import FORMAT, Entry, EntryKind, Snapshot, UnreadableJournal
 
 MIN_TAIL_BYTES = 200_000
 TAIL_BYTES_PER_SNAPSHOT_BYTE = 4
@@ -42,7 +42,7 @@ class JournaledYard:
     @classmethod
     def blank(cls, yard: str) -> "JournaledYard":
         """Return a yard that has no history."""
-        return cls(_snapshot_of(Yard(yard)))
+        return cls(_snapshot_of(Yard(yard, format=FORMAT)))
 
     @property
     def snapshot_due(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from handlers.checking import BadPlan
 from handlers.coordination.session import YardSession
 from handlers.yard.decisions import fingerprint, latest_plan, planner_of
+from handlers.yard.state import Yard
 from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionData, DecisionWithdrawn, Planned, alert_key
 from schemas.planners import PLANNER_NAMES
 
@@ -25,6 +26,16 @@ def publish_diff(session: YardSession, planner: str, wanted: list[DecisionData],
             _offer(session, data, causes)
         else:
             session.announce(data, causes)
+
+
+def withdraw_outdated_plans(session: YardSession, planner: str, causes: Sequence[Cause]) -> None:
+    """Take back what can no longer be carried out of a failed planner's plans, and its advice, which may be old."""
+    for key in _plan_keys(session, planner):
+        decision = session.yard.plans.get(key)
+        if decision and decision.data.advice:
+            session.announce(DecisionWithdrawn(key=key, reason=f"The {planner} planner has failed."), causes)
+        else:
+            _salvage(session, key, causes)
 
 
 def withdraw_for_planners_turned_off(session: YardSession) -> None:
@@ -68,28 +79,51 @@ def _require_own_key(planner: str, plan: Planned) -> None:
 
 
 def _offer(session: YardSession, plan: Planned, causes: Sequence[Cause]) -> None:
-    """Publish a plan, unless the yard has been told the same already or has rejected it."""
-    yard = session.yard
-    standing = latest_plan(yard, plan.key)
-    if standing and fingerprint(standing) == fingerprint(plan):
-        return
+    """Publish a plan, unless the yard has been told the same already or has rejected it.
 
+    While a plan waits for approval, or is rejected, the one before it stays in effect only as far as it still works.
+    """
+    yard = session.yard
+    is_new = not _is_latest(yard, plan)
     history = yard.threads.get(plan.key)
-    if history and fingerprint(plan) in history.declined:
-        if standing:
-            _withdraw_if_outdated(session, standing, causes)
+    if is_new and history and fingerprint(plan) in history.declined:
+        _salvage(session, plan.key, causes)
+        if plan.key in yard.proposals:
+            _withdraw_if_outdated(session, yard.proposals[plan.key].data, causes)
         return
 
     needs_approval = yard.planning.approval == "manual" and not plan.advice
-    if needs_approval:
+    if needs_approval and is_new:
         # It was checked together with its sibling plans, and the yardmaster may have rejected one of those.
         session.confirm(plan)
-    session.announce(plan.model_copy(update={"needs_approval": needs_approval}), causes)
+    if needs_approval and (is_new or plan.key in yard.proposals):
+        _salvage(session, plan.key, causes)
+        # A withdrawal also ends the proposal, which is then made again.
+        is_new = not _is_latest(yard, plan)
+    if is_new:
+        session.announce(plan.model_copy(update={"needs_approval": needs_approval}), causes)
 
 
-def _withdraw_if_outdated(session: YardSession, standing: Planned, causes: Sequence[Cause]) -> None:
-    try:
-        session.confirm(standing)
-    except BadPlan:
+def _is_latest(yard: Yard, plan: Planned) -> bool:
+    """Tell whether the yard has last been told the same under this plan's key."""
+    latest = latest_plan(yard, plan.key)
+    return latest is not None and fingerprint(latest) == fingerprint(plan)
+
+
+def _withdraw_if_outdated(session: YardSession, proposal: Planned, causes: Sequence[Cause]) -> None:
+    if not session.still_fits(proposal):
         reason = "The plan no longer fits the yard, and the one to replace it was rejected."
-        session.announce(DecisionWithdrawn(key=standing.key, reason=reason), causes)
+        session.announce(DecisionWithdrawn(key=proposal.key, reason=reason), causes)
+
+
+def _salvage(session: YardSession, key: str, causes: Sequence[Cause]) -> None:
+    """Withdraw the plan in effect under this key, or cut it down, as far as it can no longer be carried out."""
+    decision = session.yard.plans.get(key)
+    if decision is None:
+        return
+    rest = session.salvage(decision.data)
+    if rest is None:
+        session.announce(DecisionWithdrawn(key=key, reason=f"The plan {key} can no longer be carried out."), causes)
+    elif rest is not decision.data:
+        # It asks for nothing that the yard has not accepted already.
+        session.announce(rest.model_copy(update={"needs_approval": False}), causes)

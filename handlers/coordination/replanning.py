@@ -1,12 +1,15 @@
 """One round of planning: from a stale planner to a job, and from the job's result to decisions."""
 
+from contextlib import suppress
+
 from handlers.checking import BadPlan
 from handlers.coordination.jobs import Job, PlanningFailed, summarise
 from handlers.coordination.planner_state import Phase, PlannerState, SolvedProblem
-from handlers.coordination.publishing import failure_alert_key, publish_diff
+from handlers.coordination.publishing import failure_alert_key, publish_diff, withdraw_outdated_plans
 from handlers.coordination.session import YardSession
 from handlers.coordination.types import PlannerFailure
 from handlers.planner import Answer
+from handlers.yard.inspection import RAISED_BY_YARD, inspect_yard
 from schemas.decisions import AlertCleared, AlertRaised, DecisionData
 from schemas.plans import Plan
 
@@ -59,6 +62,20 @@ def handle_failure(session: YardSession, state: PlannerState, error: Exception) 
     consequence = "Its published plans may be out of date; yardd will try again."
     reason = f"The {name} planner failed: {summarise(error)}. {consequence}"
     session.notify(AlertRaised.of("daemon", "planner_failed", name, reason), state.causes)
+    # What has made the planner fail may well make this fail too. The alert above already says so.
+    with suppress(Exception):
+        withdraw_outdated_plans(session, name, list(state.causes))
+
+
+def inspect_if_changed(session: YardSession) -> None:
+    """Bring up to date the alerts that follow from the yard's state alone."""
+    if not session.needs_inspection:
+        return
+    session.needs_inspection = False
+    try:
+        publish_diff(session, RAISED_BY_YARD, [*inspect_yard(session.yard)], causes=())
+    except Exception as error:
+        session.report_error(error)
 
 
 def note_if_at_rest(session: YardSession) -> None:

@@ -6,15 +6,26 @@ from urllib.parse import quote
 
 from pydantic_core import to_json
 
+from handlers.checking import BadPlan
 from handlers.coordination.journaled_yard import JournaledYard
 from handlers.coordination.planner_state import PlannerState
 from handlers.coordination.types import Batch, ContainedError, content_id
 from handlers.planner import AnyPlanner
 from handlers.yard.audit import broken_invariants
 from handlers.yard.decisions import planner_of
+from handlers.yard.inspection import INSPECTED_ASPECTS
 from handlers.yard.state import Changes, Notice, Yard
 from schemas.base import Model
-from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionAnswered, DecisionData, Planned, alert_key
+from schemas.decisions import (
+    AlertCleared,
+    AlertRaised,
+    Cause,
+    DecisionAnswered,
+    DecisionData,
+    Planned,
+    SwapsPlanned,
+    alert_key,
+)
 from schemas.journal import EntryKind
 from schemas.messages import DECISION, AnyDecision, AnyEvent, type_of
 
@@ -30,6 +41,8 @@ class YardSession:
         """How many rounds of planning have begun since the last event, tick or retry."""
         self.planners_in_a_loop: set[str] = set()
         """The planners that were stopped because planning did not come to rest, and have not come to rest since."""
+        self.needs_inspection = False
+        """Whether the yard has changed since its own alerts, which no planner raises, were last worked out."""
         self.has_had_input = False
         """Whether an event or a tick has come since the yard was opened."""
 
@@ -56,7 +69,7 @@ class YardSession:
         self.batch.messages.append(decision)
 
     def notify(self, notice: Notice, causes: Iterable[Cause] = ()) -> None:
-        """Publish an answer, an alert or the end of an alert, if that is news."""
+        """Publish an answer, an undone swap, an alert or the end of an alert, if that is news."""
         if self._is_news(notice):
             self.announce(notice, causes)
 
@@ -65,6 +78,22 @@ class YardSession:
         planner = self.planner_states[planner_of(plan.key)].planner
         if planner.confirm:
             planner.confirm(self.yard, plan)
+
+    def still_fits(self, plan: Planned) -> bool:
+        """Tell whether a plan passes `confirm`."""
+        try:
+            self.confirm(plan)
+        except BadPlan:
+            return False
+        return True
+
+    def salvage(self, plan: Planned) -> Planned | None:
+        """Ask the planner of a plan in effect what the yard can still carry out of it."""
+        planner = self.planner_states[planner_of(plan.key)].planner
+        if planner.salvage:
+            rest: Planned | None = planner.salvage(self.yard, plan)
+            return rest
+        return plan if self.still_fits(plan) else None
 
     def report_error(self, error: Exception) -> None:
         """Hand a contained exception to the driver, which logs it with its traceback."""
@@ -101,13 +130,15 @@ class YardSession:
                 touched |= self.planner_states[name].planner.writes
         if not touched:
             return
+        if self.has_had_input and not touched.isdisjoint(INSPECTED_ASPECTS):
+            self.needs_inspection = True
         for state in self.planner_states.values():
             if not state.planner.reads.isdisjoint(touched):
                 state.invalidate(causes)
 
     def _is_news(self, notice: Notice) -> bool:
         """Tell whether a notice says anything that the alerts in force do not."""
-        if isinstance(notice, DecisionAnswered):
+        if isinstance(notice, DecisionAnswered | SwapsPlanned):
             return True
         standing = self.yard.alerts.get(notice.key)
         if isinstance(notice, AlertCleared):

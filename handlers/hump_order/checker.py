@@ -43,6 +43,8 @@ def connections_saved(problem: HumpOrderProblem, order: list[str]) -> list[Conne
     saved = []
     for turn, cut in enumerate(problem.cuts):
         require(cut.movable or order[turn] == cut.id, f"cut {cut.id} may not be moved")
+        gone_before = order[: order.index(cut.id)]
+        require(set(cut.behind) <= set(gone_before), f"cut {cut.id} stands behind one that would go after it")
         delayed = proposed[cut.id] > present[cut.id]
         for connection in cut.connections:
             made_at_present = present[cut.id] <= connection.cut_off

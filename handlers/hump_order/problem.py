@@ -4,15 +4,16 @@ The yard gives a hump time for each cut, but the solver needs to know when each 
 are fitted here, so that the present order gives the yard's own hump times.
 """
 
-from collections import Counter
+from collections import defaultdict
 from datetime import datetime, timedelta
 
-from handlers.yard.bookings import cut_off, earliest_departure
-from handlers.yard.cuts import Cut, cut_queue
-from handlers.yard.state import Yard
+from handlers.yard.bookings import predicted_departure
+from handlers.yard.cuts import Cut, workable_cuts
+from handlers.yard.state import Car, Yard
+from handlers.yard.timetable import Timetable
+from handlers.yard.train_loads import TrainLoads, earliest_hump_times
 from schemas.hump_order import MAX_CUT_MINUTES, MAX_WAIT_HOURS, Connection, HumpOrderProblem, WaitingCut
 
-SECOND = timedelta(seconds=1)
 MINUTE = timedelta(minutes=1)
 HOUR = timedelta(hours=1)
 
@@ -40,7 +41,7 @@ def build_problem(yard: Yard) -> HumpOrderProblem | None:
 
 def _front_of_queue(yard: Yard) -> list[Cut]:
     """Return the next cuts, up to the last of them that has arrived. There are none unless two have."""
-    next_cuts = cut_queue(yard)[: yard.planning.hump_order.cuts]
+    next_cuts = workable_cuts(yard)[: yard.planning.hump_order.cuts]
     arrived_turns = [turn for turn, cut in enumerate(next_cuts) if cut.due_at is None]
     if len(arrived_turns) < 2:
         return []
@@ -59,7 +60,9 @@ def _hump_free_at(yard: Yard, first_cut: Cut) -> datetime:
 
 def _waiting_cuts(yard: Yard, queue: list[Cut], free_at: datetime) -> list[WaitingCut]:
     """Run the present order, and give each cut the duration with which it ends at the yard's hump time."""
-    cut_offs = _cut_offs_to_come(yard, free_at)
+    # Each car's connection is the train that it would take if its cut went first.
+    at_once = {car: max(free_at, time) for car, time in earliest_hump_times(yard, workable_cuts(yard)).items()}
+    loads = TrainLoads(yard, at_once)
     cuts = []
     previous_end = free_at
     for turn, cut in enumerate(queue):
@@ -75,39 +78,43 @@ def _waiting_cuts(yard: Yard, queue: list[Cut], free_at: datetime) -> list[Waiti
             ready_at=ready_at,
             minutes=min(MAX_CUT_MINUTES, (end - start) / MINUTE),
             movable=cut.due_at is None and not under_way,
-            connections=_connections(yard, cut, end, cut_offs),
+            connections=_connections(yard, loads, cut, end),
+            behind=list(cut.behind),
         )
         cuts.append(waiting)
         previous_end = end
     return cuts
 
 
-def _cut_offs_to_come(yard: Yard, free_at: datetime) -> dict[str, datetime]:
-    """Return the cut-off of each train for which a cut could still be humped."""
-    cut_offs = {train: _whole_second(cut_off(yard, departure.spec)) for train, departure in yard.departures.items()}
-    return {train: time for train, time in cut_offs.items() if time >= free_at}
-
-
-def _connections(yard: Yard, cut: Cut, humped_at: datetime, cut_offs: dict[str, datetime]) -> list[Connection]:
+def _connections(yard: Yard, loads: TrainLoads, cut: Cut, humped_at: datetime) -> list[Connection]:
     """Return the connections of a cut that an order can change: those that it misses, and the first that it makes.
 
     An order that keeps the first connection keeps the later ones too.
     """
-    cars_by_train = Counter(car.booking.train for car in cut.cars if car.booking.train is not None)
-    trains = [train for train in cars_by_train if train in cut_offs]
-    trains.sort(key=lambda train: cut_offs[train])
+    cars_by_train = defaultdict(list)
+    for car in cut.cars:
+        if train := loads.train_of(car):
+            cars_by_train[train].append(car)
+    cut_offs = {train: _whole_second(loads.timetable.cut_offs[train]) for train in cars_by_train}
+    trains = sorted(cars_by_train, key=lambda train: cut_offs[train])
     missed = [train for train in trains if cut_offs[train] < humped_at]
-    return [
-        Connection(train=train, cars=cars_by_train[train], cut_off=cut_offs[train], wait_hours=_wait_hours(yard, train))
-        for train in trains[: len(missed) + 1]
-    ]
+
+    connections = []
+    for train in trains[: len(missed) + 1]:
+        cars = cars_by_train[train]
+        wait_hours = _wait_hours(yard, loads.timetable, train, cars[0])
+        connections.append(Connection(train=train, cars=len(cars), cut_off=cut_offs[train], wait_hours=wait_hours))
+    return connections
 
 
-def _wait_hours(yard: Yard, train: str) -> float:
-    """Return how long a car that just misses this train waits for the service's next one."""
-    departure = yard.departures[train].spec
-    next_departs_at = earliest_departure(yard, departure, departure.departs_at + SECOND)
-    return min(MAX_WAIT_HOURS, (next_departs_at - departure.departs_at) / HOUR)
+def _wait_hours(yard: Yard, timetable: Timetable, train: str, car: Car) -> float:
+    """Return how long a car that just misses this train waits for the next one that it can take."""
+    missed = timetable.departures[train]
+    times = [departure.departs_at for departure in timetable.choices(car.booking).trains]
+    next_departs_at = next((time for time in times if time > missed.departs_at), None)
+    if next_departs_at is None:
+        next_departs_at = predicted_departure(yard, missed, missed.departs_at)
+    return min(MAX_WAIT_HOURS, (next_departs_at - missed.departs_at) / HOUR)
 
 
 def _ready_at(yard: Yard, cut: Cut) -> datetime:

@@ -1,12 +1,13 @@
 """This solver finds the cheapest order in which to hump the queued cuts, and proves it.
 
 The decision is which cut takes each turn at the hump. A cut starts when it is ready and the hump is free, and counts
-as humped when its last car is over. A connection is the cars of one cut that are booked on one train. It is made if
+as humped when its last car is over. A connection is the cars of one cut that are to take one train. It is made if
 the cut is humped by the train's cut-off.
 
-An order must meet three constraints:
+An order must meet four constraints:
 
 - A cut that is not movable keeps its turn (`_candidates`).
+- A cut goes after those that stand in its way (`_is_clear`).
 - A connection that the present order makes is kept. Its cut is humped no later than at present, or else with the
   margin to spare (`_deadline_s`).
 - The last turn that can change ends no later than at present (`_ending_by`).
@@ -51,6 +52,8 @@ class _TimedCut(NamedTuple):
     deadline_s: float
     """If the cut is humped any later, a connection that it makes at present is at risk."""
     missed: list[_MissedConnection]
+    behind: list[int]
+    """These cuts stand in its way. Each is named by its turn in the present order."""
 
 
 class _PartialOrder(NamedTuple):
@@ -89,6 +92,7 @@ def _timed_cuts(problem: HumpOrderProblem) -> list[_TimedCut]:
     """Run the present order, and return what the search must know of each cut."""
     margin_s = 60 * problem.margin_minutes
     end_s = problem.free_at.timestamp()
+    present_turn = {cut.id: turn for turn, cut in enumerate(problem.cuts)}
     cuts = []
     for cut in problem.cuts:
         ready_s = cut.ready_at.timestamp()
@@ -101,6 +105,7 @@ def _timed_cuts(problem: HumpOrderProblem) -> list[_TimedCut]:
             present_end_s=end_s,
             deadline_s=_deadline_s(cut, end_s, margin_s),
             missed=_missed_connections(cut, end_s, margin_s),
+            behind=[present_turn[ahead] for ahead in cut.behind],
         )
         cuts.append(timed)
     return cuts
@@ -147,6 +152,8 @@ def _fill_turn(frontier: _Frontier, cuts: list[_TimedCut], turn: int, move_cost:
         deadline_s = min(cuts[index].deadline_s for index in candidates)
         for index in candidates:
             cut = cuts[index]
+            if cut.behind and not _is_clear(cuts, cut, turn, waiting):
+                continue
             cuts_moved = 0 if index == turn else 1
             for order in orders:
                 end_s = max(order.end_s, cut.ready_s) + cut.duration_s
@@ -161,6 +168,11 @@ def _fill_turn(frontier: _Frontier, cuts: list[_TimedCut], turn: int, move_cost:
 def _candidates(cuts: list[_TimedCut], turn: int, waiting: frozenset[int]) -> frozenset[int]:
     """Return the cuts that may take a turn: any that waits, unless the turn is that of a cut that cannot move."""
     return waiting if cuts[turn].movable else frozenset({turn})
+
+
+def _is_clear(cuts: list[_TimedCut], cut: _TimedCut, turn: int, waiting: frozenset[int]) -> bool:
+    """Tell whether all the cuts that stand in this one's way have gone before this turn."""
+    return all(ahead not in waiting if cuts[ahead].movable else ahead < turn for ahead in cut.behind)
 
 
 def _hours_lost(cut: _TimedCut, end_s: float) -> float:

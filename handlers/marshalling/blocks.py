@@ -6,14 +6,12 @@ loose cars of its cut, or of the track where it was found.
 """
 
 from collections import defaultdict
-from datetime import datetime
 from functools import lru_cache
 
 from handlers.marshalling.bowl import BowlBlock, BowlCar
 from handlers.marshalling.trains import TrainFinder
 from handlers.yard.block_ids import BlockId, BlockKind
 from handlers.yard.cuts import Cut
-from handlers.yard.humping import first_humped_at
 from handlers.yard.state import Car, TrackState, Yard
 
 ASIDE = BlockId(BlockKind.ASIDE)
@@ -58,10 +56,7 @@ class BlockFinder:
 
     def coming(self, cut: Cut) -> list[BowlCar]:
         """Return the cars of a cut that is still to be humped."""
-        blocks = []
-        for car in cut.cars:
-            humped_at = first_humped_at(self._yard, car) or cut.hump_at
-            blocks.append(self._known_block(car, humped_at) or self._loose_block_in_cut(car, cut))
+        blocks = [self._known_block(car) or self._loose_block_in_cut(car, cut) for car in cut.cars]
         return self._bowl_cars(cut.cars, blocks)
 
     def standing(self, track: str, cars: list[Car]) -> list[BowlCar]:
@@ -69,22 +64,22 @@ class BlockFinder:
         blocks = []
         first_loose = None
         for car in cars:
-            block = self._known_block(car, car.humped_at)
+            block = self._known_block(car)
             if block is None:
                 first_loose = first_loose or self._first_loose_block(track, cars)
                 block = self._loose_block_on_track(car, first_loose)
             blocks.append(block)
         return self._bowl_cars(cars, blocks)
 
-    def _known_block(self, car: Car, humped_at: datetime | None) -> BlockId | None:
+    def _known_block(self, car: Car) -> BlockId | None:
         """Return the block of a car that is set aside or has a train, and None for a loose car."""
         # Most cars have no flags, which is quicker to see.
         if car.flags and car.set_aside:
             return ASIDE
-        return self._trains.block_of(car, humped_at)
+        return self._trains.block_of(car)
 
     def _is_loose(self, car: Car) -> bool:
-        return car.booking.train is None and self._known_block(car, car.humped_at) is None
+        return self._known_block(car) is None
 
     def _loose_block_in_cut(self, car: Car, cut: Cut) -> BlockId:
         """Return the block of a loose car that is still to be humped.

@@ -6,7 +6,7 @@ from itertools import chain
 from handlers.marshalling.blocks import BlockFinder
 from handlers.marshalling.bowl import ENDLESS, BowlCar, BowlProblem, BowlTrack, Placement
 from handlers.yard.block_ids import BlockId
-from handlers.yard.cuts import Cut, cut_queue
+from handlers.yard.cuts import Cut, workable_cuts
 from handlers.yard.decisions import latest_plan
 from handlers.yard.state import TrackState, Yard
 from schemas.decisions import MarshallingPlanned, Move, plan_key
@@ -20,7 +20,7 @@ def bowl_problem(yard: Yard) -> BowlProblem | None:
     if not any(track.spec.kind == "classification" for track in yard_tracks):
         return None
 
-    queue = cut_queue(yard)
+    queue = workable_cuts(yard)
     next_cuts = _next_cuts(yard, queue)
     hump_lists = _standing_hump_lists(yard, next_cuts)
     moves = {move.car: move for hump_list in hump_lists for move in hump_list.moves}

@@ -1,106 +1,71 @@
 """Finds the outbound train that a car will really make, which is not always the one that it is booked on."""
 
-from collections import defaultdict
 from datetime import datetime, timedelta
 
 from handlers.marshalling.bowl import BowlBlock
 from handlers.yard.block_ids import BlockId, BlockKind
-from handlers.yard.bookings import cut_off, earliest_departure
+from handlers.yard.bookings import predicted_departure
 from handlers.yard.cuts import Cut
 from handlers.yard.local_time import local_time
-from handlers.yard.shift_plan import makeup_key, planned_tracks, shift_plan_in_effect, train_sorted_for
+from handlers.yard.shift_plan import makeup_key, planned_tracks, shift_plan_in_effect
 from handlers.yard.state import Car, Yard
-from schemas.events import DepartureScheduled
+from handlers.yard.timetable import Timetable
+from handlers.yard.train_loads import TrainLoads, expected_hump_times
+from schemas.base import MIN_TIME
+from schemas.decisions import ShiftPlanned
 
 
 class TrainFinder:
     """A train finder answers for the yard as it is at one moment, and notes the times of each train that it names."""
 
     def __init__(self, yard: Yard, queue: list[Cut]) -> None:
+        shift = shift_plan_in_effect(yard)
         self.blocks: dict[BlockId, BowlBlock] = {}
         """These are the blocks with a known departure that have been named so far."""
-        self.reserved_tracks: dict[str, str] = {}
+        self.reserved_tracks = planned_tracks(shift) if shift else {}
         """This gives the classification track that the shift plan keeps for each train."""
 
         self._yard = yard
         self._slack = timedelta(minutes=yard.planning.hump.slack_minutes)
+        # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.
         self._doubt = timedelta(minutes=yard.planning.marshalling.doubt_minutes)
-        self._timetable = {train: departure.spec for train, departure in yard.departures.items()}
-        self._cut_offs = {train: cut_off(yard, spec) for train, spec in self._timetable.items()}
-        self._trains_to: dict[str | None, list[str]] = defaultdict(list)
-        for spec in sorted(self._timetable.values(), key=lambda spec: spec.departs_at):
-            for destination in spec.destinations:
-                self._trains_to[destination].append(spec.train)
-
-        self._makeup: dict[str, str | None] = {}
-        self._cut_of_car: dict[str, str] = {}
-        if shift := shift_plan_in_effect(yard):
-            self.reserved_tracks = planned_tracks(shift)
-            self._makeup = shift.makeup
-            self._cut_of_car = {car.id: cut.id for cut in queue for car in cut.cars}
+        preferred = _trains_chosen_by(shift, Timetable(yard), queue) if shift else {}
+        self._loads = TrainLoads(yard, expected_hump_times(yard, queue), grace=self._doubt, preferred=preferred)
+        self._timetable = self._loads.timetable
 
         # A yard has thousands of cars and few trains, so each train's block is worked out once.
         self._block_of_train: dict[str, BlockId] = {}
-        self._block_after_missing: dict[tuple[str, datetime], BlockId] = {}
+        self._predicted_blocks: dict[tuple[str, datetime], BlockId] = {}
 
-    def block_of(self, car: Car, humped_at: datetime | None) -> BlockId | None:
-        """Return the block of the train that the car makes if it is humped then.
-
-        It is None if no train is known to take the car. A car with no time of humping is taken to be in time.
-        """
-        train = car.booking.train
-        # This is the common case, and so is answered first: the car is in time for a train that was named before.
-        if train in self._block_of_train and humped_at and humped_at <= self._cut_offs[train]:
-            return self._block_of_train[train]
-
-        # A car in doubt goes with the earlier train. If it misses that, it is at the tail and in nobody's way.
-        if humped_at:
-            humped_at -= self._doubt
-        if train is None:
-            return self._block_of_unbooked(car, humped_at)
-        if train not in self._timetable:
-            return BlockId(BlockKind.TRAIN, train)
-        if humped_at is None or humped_at <= self._cut_offs[train]:
+    def block_of(self, car: Car) -> BlockId | None:
+        """Return the block of the train that a sound car will take, or None if no train is known to take it."""
+        if train := self._loads.train_of(car):
             return self._scheduled_block(train)
-        if (train, humped_at) not in self._block_after_missing:
-            self._block_after_missing[train, humped_at] = self._later_block(self._timetable[train], humped_at)
-        return self._block_after_missing[train, humped_at]
 
-    def _block_of_unbooked(self, car: Car, humped_at: datetime | None) -> BlockId | None:
-        """Return the block of a car that is booked on no train.
-
-        Of the trains for its destination that it can make, it takes the shift plan's choice, or else the first.
-        """
-        if car.booking.awaits_service:
-            return BlockId(BlockKind.NEXT_TRAIN, car.booking.awaits_service)
-        serving = self._trains_to[car.booking.destination]
-        in_time = [train for train in serving if humped_at is None or humped_at <= self._cut_offs[train]]
-        if not in_time:
+        booking = car.booking
+        if booking.train and booking.train not in self._timetable.departures:
+            return BlockId(BlockKind.TRAIN, booking.train)
+        if not self._timetable.choices(booking).keeps_to_service:
             return None
-        planned = self._planned_train(car)
-        return self._scheduled_block(planned if planned in in_time else in_time[0])
+        if booking.train is None:
+            return BlockId(BlockKind.NEXT_TRAIN, str(booking.awaits_service))
+        return self._predicted_block(booking.train, self._loads.humped_at(car) or MIN_TIME)
 
-    def _planned_train(self, car: Car) -> str | None:
-        """Return the train that the shift plan has chosen for a car that is booked on none."""
-        if car.id in self._cut_of_car:
-            return self._makeup.get(makeup_key(self._cut_of_car[car.id], None, car.booking.destination))
-        return train_sorted_for(car) if self.reserved_tracks else None
-
-    def _later_block(self, missed: DepartureScheduled, humped_at: datetime) -> BlockId:
-        """Return the block of the first train of the same service that a car humped then can make."""
-        departs_at = earliest_departure(self._yard, missed, humped_at + self._slack)
-        for spec in self._timetable.values():
-            if spec.service == missed.service and spec.departs_at == departs_at:
-                return self._scheduled_block(spec.train)
-        block = BlockId(BlockKind.UNSCHEDULED_TRAIN, f"{missed.service} of {local_time(self._yard, departs_at)}")
-        self._note_times(block, departs_at)
-        return block
+    def _predicted_block(self, missed: str, humped_at: datetime) -> BlockId:
+        """Return the block of the service's first train past the timetable's end that a car humped then can make."""
+        if (missed, humped_at) not in self._predicted_blocks:
+            departure = self._timetable.departures[missed]
+            departs_at = predicted_departure(self._yard, departure, humped_at - self._doubt + self._slack)
+            block = BlockId(BlockKind.UNSCHEDULED_TRAIN, f"{departure.service} of {local_time(self._yard, departs_at)}")
+            self._note_times(block, departs_at)
+            self._predicted_blocks[missed, humped_at] = block
+        return self._predicted_blocks[missed, humped_at]
 
     def _scheduled_block(self, train: str) -> BlockId:
         if train not in self._block_of_train:
             block = BlockId(BlockKind.TRAIN, train)
             self._block_of_train[train] = block
-            self._note_times(block, self._timetable[train].departs_at, self.reserved_tracks.get(train))
+            self._note_times(block, self._timetable.departures[train].departs_at, self.reserved_tracks.get(train))
         return self._block_of_train[train]
 
     def _note_times(self, block: BlockId, departs_at: datetime, reserved_track: str | None = None) -> None:
@@ -111,3 +76,13 @@ class TrainFinder:
             filling=cut_off_at > self._yard.clock,
             reserved_track=reserved_track,
         )
+
+
+def _trains_chosen_by(shift: ShiftPlanned, timetable: Timetable, queue: list[Cut]) -> dict[str, str | None]:
+    """Return the train that the shift plan has chosen for each car of the queue that its booking leaves open."""
+    chosen = {}
+    for cut in queue:
+        for car in cut.cars:
+            if timetable.booked_train(car.booking) is None:
+                chosen[car.id] = shift.makeup.get(makeup_key(cut.id, None, car.booking.destination))
+    return chosen

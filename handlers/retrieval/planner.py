@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from handlers.checking import require
+from handlers.checking import BadPlan, require
 from handlers.planner import Answer, Planner
 from handlers.retrieval.checker import check_workshop, cost_of
 from handlers.retrieval.problem import build_problem, storage_of
@@ -10,12 +10,11 @@ from handlers.retrieval.reasons import reason_for
 from handlers.retrieval.workshop import OpenOrder, WorkshopPlan, WorkshopProblem
 from handlers.wording import listed
 from handlers.yard.decisions import latest_plan
-from handlers.yard.orders import outstanding_demand
 from handlers.yard.promises import Promise, promises_by_car
 from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, DecisionWithdrawn, RetrievalPlanned, plan_key
 from schemas.plans import Search
-from schemas.retrieval import Block, RetrievalPlan
+from schemas.retrieval import Block, EngineMove, RetrievalPlan
 
 
 def search_settings(yard: Yard) -> Search:
@@ -53,8 +52,28 @@ def confirm(yard: Yard, planned: RetrievalPlanned) -> None:
         promise = promises.get(car, to_this_order)
         require(promise == to_this_order, f"car {car} is promised to {promise.to}")
 
-    demand = outstanding_demand(yard.orders[planned.order]) - Counter(planned.shortfall)
+    demand = yard.orders[planned.order].outstanding - Counter(planned.shortfall)
     cost_of(storage_of(yard, promises), demand, planned.blocks, planned.moves)
+
+
+def salvage(yard: Yard, planned: RetrievalPlanned) -> RetrievalPlanned | None:
+    """Return the plan if the moves that are left of it still work, and bring only cars that the order wants."""
+    order = yard.orders.get(planned.order)
+    if order is None:
+        return None
+    moves = []
+    for move in planned.moves:
+        if cars := [car for car in move.cars if car not in order.pulled]:
+            in_the_way = [car for car in move.in_the_way if car not in order.pulled]
+            moves.append(EngineMove(track=move.track, in_the_way=in_the_way, cars=cars))
+    blocks = [Block(track=move.track, cars=move.cars) for move in moves]
+
+    brought = Counter(yard.cars[car].type for car in _cars_in(blocks) if car in yard.cars)
+    try:
+        cost_of(storage_of(yard, promises_by_car(yard)), brought & order.outstanding, blocks, moves)
+    except BadPlan:
+        return None
+    return planned
 
 
 def _withdrawals(orders: list[OpenOrder], order_of_car: dict[str, str]) -> list[DecisionData]:
@@ -104,4 +123,5 @@ PLANNER = Planner(
     check=check_workshop,
     decide=decide,
     confirm=confirm,
+    salvage=salvage,
 )

@@ -1,10 +1,8 @@
 """This module states the yard's storage tracks and open workshop orders as a workshop problem."""
 
 from handlers.retrieval.workshop import OpenOrder, WorkshopProblem
-from handlers.yard.orders import outstanding_demand
-from handlers.yard.promises import Promise, promises_by_car
+from handlers.yard.promises import Promise, is_free, promises_by_car
 from handlers.yard.state import WorkshopOrder, Yard
-from schemas.base import MAX_TIME
 from schemas.decisions import plan_key
 from schemas.retrieval import RetrievalProblem, StorageTrack, StoredCar
 
@@ -15,7 +13,7 @@ def build_problem(yard: Yard) -> WorkshopProblem | None:
         return None
     promises = promises_by_car(yard)
     # The sort is stable, so orders that are equally urgent stay in the order in which they came.
-    orders = sorted(yard.orders.values(), key=lambda order: (-order.priority, order.due_at or MAX_TIME))
+    orders = sorted(yard.orders.values(), key=lambda order: order.urgency)
     return WorkshopProblem(
         storage=storage_of(yard, promises),
         orders=[_open_order(yard, order, promises) for order in orders],
@@ -25,7 +23,6 @@ def build_problem(yard: Yard) -> WorkshopProblem | None:
 def storage_of(yard: Yard, promises: dict[str, Promise]) -> RetrievalProblem:
     """Return the open storage tracks, with no demand. A car that is promised to an order counts as available."""
     rules = yard.planning.retrieval
-    barred_flags = {"held"} if rules.bad_order_cars else {"held", "bad_order"}
     barred_cars = {car for car, promise in promises.items() if promise.kind == "request"}
     for order in yard.orders.values():
         barred_cars.update(order.pulled)
@@ -37,8 +34,7 @@ def storage_of(yard: Yard, promises: dict[str, Promise]) -> RetrievalProblem:
         cars = []
         for car_id in track.cars:
             car = yard.cars[car_id]
-            booked = car.booking.train or car.booking.awaits_service
-            available = not booked and car_id not in barred_cars and barred_flags.isdisjoint(car.flags)
+            available = car_id not in barred_cars and is_free(yard, car, "order")
             cars.append(StoredCar(id=car_id, type=car.type, available=available, since=car.arrived_at))
         tracks.append(StorageTrack(id=track_id, cars=cars))
     return RetrievalProblem(tracks=tracks, demand={}, head_cost=rules.head_cost, block_cost=rules.block_cost)
@@ -51,7 +47,7 @@ def _open_order(yard: Yard, order: WorkshopOrder, promises: dict[str, Promise]) 
     accepted = yard.planning.approval == "manual" and plan_key("retrieval", order.id) in yard.plans
     return OpenOrder(
         id=order.id,
-        demand=outstanding_demand(order),
+        demand=order.outstanding,
         published=promised.difference(order.pulled),
         reserved=order.started or accepted,
         started=order.started,

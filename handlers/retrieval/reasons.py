@@ -4,6 +4,7 @@ from collections import Counter
 
 from handlers.retrieval.workshop import OpenOrder
 from handlers.wording import counted, listed
+from handlers.yard.promises import is_free
 from handlers.yard.state import Yard
 from schemas.faults import look_alikes
 from schemas.retrieval import RetrievalPlan
@@ -25,10 +26,16 @@ def reason_for(
 
 
 def _shortfall_sentence(yard: Yard, order: OpenOrder, car_type: str, count: int, order_of_car: dict[str, str]) -> str:
-    """Say how many cars of one type the order lacks, and which other orders get such cars."""
+    """Say how many cars of one type the order lacks, and why it does not get those that storage has."""
     lack = f"It lacks {count} of {order.demand[car_type]} {car_type}"
     takers = Counter(taker for car, taker in order_of_car.items() if yard.cars[car].type == car_type)
     elsewhere = [f"{cars} go to {taker}" for taker, cars in takers.items() if taker != order.id]
+    stored = [car for car in yard.cars.values() if yard.kind_of_track_under(car) == "storage" and car.type == car_type]
+    free = [car for car in stored if is_free(yard, car, "order")]
+    if len(free) < len(stored):
+        elsewhere.append(f"storage has {len(stored) - len(free)} with a load or spoken for")
+    if closed_tracks := dict.fromkeys(str(car.track) for car in free if yard.on_closed_track(car)):
+        elsewhere.append(f"some stand on the closed {listed(closed_tracks)}")
     if elsewhere:
         return f"{lack}; {listed(elsewhere)}."
     return f"{lack}."

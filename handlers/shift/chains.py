@@ -122,6 +122,8 @@ class InboundChain(Chain):
 
     queued: bool
     """This is true if the yard itself has given the cut its place and time, in `hump.queued`."""
+    behind: tuple[str, ...]
+    """These cuts stand in its way on a receiving track."""
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -139,7 +141,8 @@ def inbound_chain(yard: Yard, cut: Cut, *, holds_track: bool) -> InboundChain:
     is_here = cut.due_at is None
     arrives_at = _arrival_of(yard, cut)
     receiving = [RECEIVING] if holds_track else []
-    chain = InboundChain(train=cut.id, cars=cut.cars, reports_since=arrives_at if is_here else None, queued=cut.queued)
+    reports_since = arrives_at if is_here else None
+    chain = InboundChain(train=cut.id, cars=cut.cars, reports_since=reports_since, queued=cut.queued, behind=cut.behind)
 
     if cut.train:
         arrive = chain.add_step(rules, "arrive", tracks=receiving)

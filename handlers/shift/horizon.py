@@ -93,6 +93,7 @@ class Horizon:
         for chain in chains:
             progress.mark(chain)
         self._keep_queue_order(chains)
+        _keep_track_order(chains)
         return chains
 
     def _keep_queue_order(self, chains: list[InboundChain]) -> None:
@@ -176,3 +177,12 @@ class Horizon:
         dearest_roll = self._rules.roll_cost * most_cars
         cost = max(self._rules.unserved_cost, ROLLS_BEFORE_UNSERVED * dearest_roll)
         return min(cost, MAX_PRICE)
+
+
+def _keep_track_order(chains: list[InboundChain]) -> None:
+    """Have each cut humped after those that stand in its way."""
+    hump_of = {chain.train: chain.steps["hump"] for chain in chains}
+    for chain in chains:
+        hump = hump_of[chain.train]
+        if hump.began is None:
+            hump.after += [hump_of[ahead] for ahead in chain.behind if hump_of[ahead] not in hump.after]

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from handlers.shift.chains import InboundChain, OutboundChain, inbound_chain, outbound_chain
 from handlers.shift.minutes import minute_of
 from handlers.yard.bookings import cut_off
-from handlers.yard.cuts import Cut, cut_queue
-from handlers.yard.shift_plan import makeup_key, train_sorted_for
+from handlers.yard.cuts import Cut, workable_cuts
+from handlers.yard.shift_plan import makeup_key
 from handlers.yard.state import Car, Yard
+from handlers.yard.train_loads import TrainLoads, earliest_hump_times
 from schemas.events import DepartureScheduled
 from schemas.shift import CarBlock
 
@@ -34,6 +35,16 @@ class TrainSize(NamedTuple):
     blocks: int
 
 
+class _Group(NamedTuple):
+    """This is what the cars of one block have in common: a booked train or else a destination, and their choices."""
+
+    booked_train: str | None
+    destination: str | None
+    trains: tuple[str, ...]
+    has_place_on: str | None
+    """Where one of the trains has limits, the cars' train is not the solver's to choose. It is this one, if in time."""
+
+
 class ShiftTraffic:
     """The traffic is the cuts and departures that a plan covers, with the cars that connect them.
 
@@ -46,18 +57,20 @@ class ShiftTraffic:
         horizon = timedelta(hours=yard.planning.shift.horizon_hours)
         self._horizon_end = yard.clock + horizon
 
-        departures = [departure.spec for departure in yard.departures.values()]
-        departures.sort(key=lambda departure: departure.departs_at)
-        # A train that is overdue by a whole horizon is no longer planned.
-        self._timetable = [departure for departure in departures if departure.departs_at > yard.clock - horizon]
-        self._services: dict[str, list[DepartureScheduled]] = defaultdict(list)
-        for departure in departures:
-            self._services[departure.service].append(departure)
+        queue = workable_cuts(yard, planned=False)
+        self._loads = TrainLoads(yard, earliest_hump_times(yard, queue))
+        # A train on a closed track cannot be worked, and one that is overdue by a whole horizon is no longer planned.
+        shut_in = {made_up.train for made_up in self._loads.made_up if yard.tracks[made_up.track].closed}
+        self._timetable = [
+            departure
+            for train, departure in self._loads.timetable.departures.items()
+            if departure.departs_at > yard.clock - horizon and train not in shut_in
+        ]
 
         names = (*yard.tracks, *yard.roster, *yard.departures)
         self._longest_name_bytes = max((len(name.encode()) for name in names), default=0)
 
-        self.cuts = self._covered_cuts()
+        self.cuts = self._covered_cuts(queue)
         """These are the cuts that the plan covers, with those that the yard has queued first."""
         self.train_of_car = self._trains_of_sorted_cars()
         """This gives each car behind the hump the train that will take it, where one is known."""
@@ -91,8 +104,7 @@ class ShiftTraffic:
                 pulled=has_departure_tracks and not departure.from_bowl,
             )
 
-    def _covered_cuts(self) -> list[Cut]:
-        queue = cut_queue(self._yard, planned=False)
+    def _covered_cuts(self, queue: list[Cut]) -> list[Cut]:
         cuts = [cut for cut in queue if cut.due_at is None or cut.due_at <= self._horizon_end]
         room = self._count_that_fit(_size_of(cut) for cut in cuts)
         return cuts[:room]
@@ -123,57 +135,56 @@ class ShiftTraffic:
         return count
 
     def _trains_of_sorted_cars(self) -> dict[str, str]:
-        """Find the train that will take each car behind the hump."""
+        """Find the train that will take each car behind the hump. No engine can fetch one from a closed track."""
         yard = self._yard
         still_to_hump = {car.id for cut in self.cuts for car in cut.cars}
         train_of_car = {}
         for car in yard.cars.values():
-            where = yard.tracks[car.track].spec.kind if car.track else car.place
-            if where not in BEHIND_THE_HUMP or car.id in still_to_hump or car.set_aside:
+            where = yard.kind_of_track_under(car) or car.place
+            if where not in BEHIND_THE_HUMP or car.id in still_to_hump or yard.on_closed_track(car):
                 continue
-            train = self._train_that_takes(car, on_departure_track=where == "departure")
-            if train:
+            if train := self._loads.train_of(car):
                 train_of_car[car.id] = train
         return train_of_car
 
-    def _train_that_takes(self, car: Car, *, on_departure_track: bool) -> str | None:
-        """Return the train of a sorted car. A booked car that was humped too late takes a later one of the service."""
-        train = car.booking.train or train_sorted_for(car)
-        if train is None or train not in self._yard.departures:
-            return None
-        if on_departure_track or not car.booking.train or car.humped_at is None:
-            return train
-        for departure in self._service_from(train):
-            if car.humped_at <= cut_off(self._yard, departure):
-                return departure.train
-        return None
-
-    def _service_from(self, train: str) -> list[DepartureScheduled]:
-        """Return this train and the later ones of its service."""
-        service = self._services[self._yard.departures[train].spec.service]
-        trains = [departure.train for departure in service]
-        return service[trains.index(train) :]
-
     def _add_blocks_of(self, cut: Cut) -> None:
-        """Group a cut's cars into blocks: booked cars by their train, and the others by their destination."""
-        bookings = [car.booking for car in cut.cars if not car.set_aside and not car.booking.awaits_service]
-        groups = Counter((booking.train, None if booking.train else booking.destination) for booking in bookings)
-        for (booked_train, destination), cars in groups.items():
-            departures = self._departures_for(booked_train, destination)
-            if not departures:
-                continue
+        """Add a block for each group of a cut's cars that can take the same trains."""
+        groups = self._groups_in(cut)
+        names = _block_names(cut, list(groups))
+        for name, (group, cars) in zip(names, groups.items(), strict=True):
+            departures = [self._loads.timetable.departures[train] for train in group.trains]
             trains = self._trains_worth_planning(cut, departures)
-            name = makeup_key(cut.id, booked_train, destination)
-            booked_on = trains if booked_train else []
-            self.blocks.append(CarBlock(id=name, train=cut.id, destination=destination, cars=cars, booked_on=booked_on))
-            self.booked_train[name] = booked_train
+            if group.has_place_on:
+                trains = self._trains_with_room(cars, trains, group.has_place_on)
+            if not group.trains or (group.has_place_on and not trains):
+                continue  # No train that is still open has room for these cars.
+
+            booked_on = trains if group.booked_train or group.has_place_on else []
+            block = CarBlock(id=name, train=cut.id, destination=group.destination, cars=len(cars), booked_on=booked_on)
+            self.blocks.append(block)
+            self.booked_train[name] = group.booked_train
             self._trains_with_cars.update(trains)
 
-    def _departures_for(self, booked_train: str | None, destination: str | None) -> list[DepartureScheduled]:
-        """Return the departures that could take cars with this booking, earliest first."""
-        if booked_train is not None and booked_train in self._yard.departures:
-            return self._service_from(booked_train)
-        return [departure for departure in self._timetable if destination in departure.destinations]
+    def _groups_in(self, cut: Cut) -> dict[_Group, list[Car]]:
+        """Group the cars of a cut that a scheduled train can take."""
+        timetable = self._loads.timetable
+        groups = defaultdict(list)
+        for car in cut.cars:
+            trains = tuple(departure.train for departure in timetable.choices(car.booking).trains)
+            if car.set_aside or not trains:
+                continue
+            has_place_on = None
+            if not self._loads.limited_trains.isdisjoint(trains):
+                has_place_on = self._loads.train_of(car)
+                trains = trains[trains.index(has_place_on) :] if has_place_on else ()
+            booked_train = timetable.booked_train(car.booking)
+            destination = None if booked_train else car.booking.destination
+            groups[_Group(booked_train, destination, trains, has_place_on)].append(car)
+        return groups
+
+    def _trains_with_room(self, cars: list[Car], trains: list[str], has_place_on: str) -> list[str]:
+        """Return the train on which a block has its place, and the later ones that can keep room in case it is late."""
+        return [train for train in trains if train == has_place_on or self._loads.reserve_room(train, cars)]
 
     def _trains_worth_planning(self, cut: Cut, departures: list[DepartureScheduled]) -> list[str]:
         """Return those of these trains that are still open, up to the first that the cut is sure to make."""
@@ -192,6 +203,18 @@ class ShiftTraffic:
             if closes_at > surely_humped_by:
                 break
         return trains
+
+
+def _block_names(cut: Cut, groups: list[_Group]) -> list[str]:
+    """Name the block of each group. Cars with one booking that take different trains are numbered as its parts."""
+    whole_names = [makeup_key(cut.id, group.booked_train, group.destination) for group in groups]
+    parts_in_all = Counter(whole_names)
+    parts_named = Counter[str]()
+    names = []
+    for name in whole_names:
+        parts_named[name] += 1
+        names.append(name if parts_in_all[name] == 1 else f"{name}, part {parts_named[name]}")
+    return names
 
 
 def _size_of(cut: Cut) -> TrainSize:

@@ -1,4 +1,4 @@
-"""Turning chains into the trains of a problem: how long each is, how much room it has, and when it closes."""
+"""Turning chains into the trains of a problem: how long each is, and when it closes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -43,15 +43,13 @@ class TrainBuilder:
             still_to_come = min(still_to_come, max_cars)
 
         length_m = self._length_m(booked) + self._length_m(others) + self._usual_car_m * still_to_come
-        length_m = min(length_m, self._longest_m["classification"])
+        length_m = min(length_m, chain.departure.max_length_m or ENDLESS_M, self._longest_m["classification"])
         if "pull" in chain.steps:
             length_m = min(length_m, self._longest_m["departure"])
-        room = None if max_cars is None else max(0, max_cars - len(booked) - len(others))
         return ShiftTrain(
             id=chain.train,
             direction="outbound",
             destinations=chain.departure.destinations,
-            max_cars=room,
             length_m=length_m or None,
             # A train closes when its coupling begins, even if that is before its cut-off.
             cut_off=min(chain.cut_off, couple.earliest),
@@ -66,7 +64,7 @@ def expected_unbooked_cars(
 ) -> Counter[str | None]:
     """Return how many unbooked cars each train is likely to get.
 
-    A block is expected on the train that the published plan gives it, or else on the first for its destination.
+    A block is expected on the train that the published plan gives it, or else on the first that it can take.
     """
     first_train_to: dict[str, str] = {}
     for chain in outbound:
@@ -76,7 +74,8 @@ def expected_unbooked_cars(
     cars = Counter[str | None]()
     for block in blocks:
         if block.destination:
-            train = published.makeup.get(block.id, first_train_to.get(block.destination))
+            first = block.booked_on[0] if block.booked_on else first_train_to.get(block.destination)
+            train = published.makeup.get(block.id, first)
             cars[train] += block.cars
     return cars
 

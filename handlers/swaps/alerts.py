@@ -7,7 +7,8 @@ from handlers.wording import counted, listed
 from handlers.yard.bookings import cut_off
 from handlers.yard.cuts import Cut
 from handlers.yard.local_time import local_time
-from handlers.yard.state import Yard
+from handlers.yard.state import Car, Yard
+from handlers.yard.timetable import may_ride
 from schemas.decisions import AlertRaised
 from schemas.swaps import Change
 
@@ -23,11 +24,17 @@ def lost_connection_alerts(yard: Yard, queue: list[Cut], planned: list[Change]) 
         late_cars_by_train = defaultdict(list)
         for car in cut.cars:
             train = new_trains.get(car.id, car.booking.train)
-            if train in cut_offs and cut_offs[train] < cut.hump_at:
+            if train in cut_offs and cut_offs[train] < cut.hump_at and _could_ride(yard, car):
                 late_cars_by_train[train].append(car.id)
         if late_cars_by_train:
             alerts.append(_alert(yard, cut, late_cars_by_train, cut_offs))
     return alerts
+
+
+def _could_ride(yard: Yard, car: Car) -> bool:
+    """Tell whether a car would take its booked train, if it were in time."""
+    booked = yard.departures.get(car.booking.train or "")
+    return booked is not None and may_ride(yard, car, booked.spec)
 
 
 def _cut_offs_to_warn_of(yard: Yard) -> dict[str, datetime]:

@@ -10,7 +10,7 @@ from handlers.swaps.alerts import lost_connection_alerts
 from handlers.swaps.checker import check, hours_saved
 from handlers.swaps.problem import build_problem, window_of
 from handlers.swaps.reasons import reason_for, rescues_of
-from handlers.yard.cuts import Cut, cut_queue
+from handlers.yard.cuts import Cut, workable_cuts
 from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, SwapsPlanned, plan_key
 from schemas.plans import Search
@@ -27,7 +27,7 @@ def search_settings(yard: Yard) -> Search:
 
 def decide(yard: Yard, answer: Answer[SwapsProblem, SwapsPlan]) -> list[DecisionData] | None:
     """Return the swap that is due, if there is one, and the alerts for the connections that are lost all the same."""
-    queue = cut_queue(yard)
+    queue = workable_cuts(yard)
     all_changes = answer.plan.changes
     due_changes = _due_changes(queue, all_changes)
     if not due_changes:

@@ -8,9 +8,9 @@ from datetime import datetime
 
 from pydantic import TypeAdapter
 
-from handlers.yard.cars import may_move, register_car
+from handlers.yard.cars import may_move, register_inbound_car
 from handlers.yard.forecasts import learn_from_arrival, record_forecast
-from handlers.yard.places import alert_on_contradictions, end_train, put_on_track, remove_car, take_off_track, uncouple
+from handlers.yard.places import alert_on_contradictions, end_train, give_up_car, put_on_track, take_off_track, uncouple
 from handlers.yard.refusals import Refused, TooEarly, require_known, require_room, require_room_for_cars, require_track
 from handlers.yard.state import Aspect, Car, InboundTrain, Yard
 from schemas import stock
@@ -50,6 +50,9 @@ def train_arrived(yard: Yard, data: TrainArrived, at: datetime) -> None:
     consist = _arriving_consist(known, data)
 
     train = _find_or_add_train(yard, data, eta=at)
+    if _was_cancelled(yard, train.id):
+        for kind in ("cancelled_train", "train", "cut"):
+            yard.gone.get(kind, {}).pop(train.id, None)
     if not train.arrived:
         train.eta = at
     if consist is None:
@@ -79,6 +82,8 @@ def train_cancelled(yard: Yard, data: TrainCancelled, at: datetime) -> None:
     if train.arrived:
         raise Refused("conflict", "data.train", f"train {train.id} has already arrived")
     drop_train(yard, train, at)
+    if yard.format > 1:
+        yard.mark_gone("cancelled_train", train.id, at)
 
 
 def drop_train(yard: Yard, train: InboundTrain, at: datetime) -> None:
@@ -101,7 +106,7 @@ def _add_details_to_arrived(yard: Yard, train: InboundTrain, data: TrainExpected
         _require_same_run(train, data.cars)
     for car in data.cars or ():
         if car.id in train.cars:
-            register_car(yard, car, at)
+            register_inbound_car(yard, car, at)
 
 
 def _require_same_run(train: InboundTrain, consist: list[stock.Car] | None) -> None:
@@ -125,7 +130,7 @@ def _announce_consist(yard: Yard, train: InboundTrain, consist: list[stock.Car],
             continue
         listed_later = car is not None and car.train is not None and at < yard.trains[car.train].listed_at
         if not listed_later and may_move(yard, details.id, at):
-            coming.append(register_car(yard, details, at))
+            coming.append(register_inbound_car(yard, details, at))
 
     contradicted = (car for car in already_here if car.placed_at <= at)
     alert_on_contradictions(yard, contradicted, f"announced on {train.id}")
@@ -142,12 +147,19 @@ def _announce_consist(yard: Yard, train: InboundTrain, consist: list[stock.Car],
 
 def _is_outdated_arrival(yard: Yard, known: InboundTrain | None, data: TrainArrived, at: datetime) -> bool:
     """Tell whether the train has ended since this arrival, or a later `train.arrived` has replaced it."""
-    if yard.gone_since("train", data.train, at):
+    # A train that has been seen to arrive was cancelled in error.
+    if yard.gone_since("train", data.train, at) and not _was_cancelled(yard, data.train):
         return True
     if known:
         return known.arrived and at < known.told_at
     # Without cars, an arrival at the very moment that a run ended is about that run, and has nothing to wait for.
     return data.cars is None and yard.gone_at("train", data.train) == at
+
+
+def _was_cancelled(yard: Yard, train: str) -> bool:
+    """Tell whether the last run with this name ended by being cancelled."""
+    cancelled_at = yard.gone_at("cancelled_train", train)
+    return cancelled_at is not None and cancelled_at == yard.gone_at("train", train)
 
 
 def _arriving_consist(known: InboundTrain | None, data: TrainArrived) -> list[stock.Car] | None:
@@ -166,7 +178,7 @@ def _couple_arriving_cars(
     yard: Yard, train: InboundTrain, consist: list[stock.Car], at: datetime, described_at: datetime
 ) -> list[Car]:
     """Make the consist the train's own, but for the cars of which the yard knows better. Return those that it has."""
-    cars = [register_car(yard, car, described_at) for car in consist if _arrives_with(yard, train, car.id, at)]
+    cars = [register_inbound_car(yard, car, described_at) for car in consist if _arrives_with(yard, train, car.id, at)]
     contradicted = (car for car in cars if car.train != train.id and car.placed_at <= at)
     alert_on_contradictions(yard, contradicted, f"arrived with {train.id}")
 
@@ -196,7 +208,7 @@ def _replace_consist(yard: Yard, train: InboundTrain, cars: list[Car], at: datet
     dropped = [yard.cars[car] for car in train.cars if car not in staying]
     for car in dropped:
         if car.place == "en_route":
-            remove_car(yard, car, at)
+            give_up_car(yard, car, at)
         else:
             uncouple(yard, car, at)
 
@@ -206,5 +218,7 @@ def _replace_consist(yard: Yard, train: InboundTrain, cars: list[Car], at: datet
             car.train = train.id
             car.arrived_at = None
             car.humped_at = None
+            car.sorted_for = None
+            car.sorted_on = None
             car.add_history(at, "announced", train.id)
     train.cars = [car.id for car in cars]

@@ -35,7 +35,7 @@ def _disagreements(holders_say: Iterable[CarAndHolder], cars_say: Iterable[CarAn
 
 
 def _contradictions_in(yard: Yard, car: Car) -> Iterator[str]:
-    """Check that a car's place fits its track and its train, and that its booking is not for a train that is gone."""
+    """Check that a car's place fits its track and its train, and that it may hold its booking."""
     has_track = car.track is not None
     if has_track != (car.place == "track"):
         yield f"car {car.id} has place {car.place} and track {car.track}"
@@ -43,6 +43,8 @@ def _contradictions_in(yard: Yard, car: Car) -> Iterator[str]:
         yield f"car {car.id} is en route on no train that is"
     if car.booking.train in yard.past_departures:
         yield f"car {car.id} is booked on {car.booking.train}, which has left"
+    if car.swapped and not car.empty:
+        yield f"car {car.id} is loaded, and holds the booking of {car.booking.made_for}"
 
 
 def _double_promises(yard: Yard) -> Iterator[str]:

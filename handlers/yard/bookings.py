@@ -1,25 +1,54 @@
-"""Bookings and the timetable: which train a car will really leave on.
+"""Bookings, and how they roll.
 
 A service is a train that runs again and again. When a car's train leaves without it, or is cancelled, its booking
-rolls: it moves to the next train of the same service.
+rolls: it moves to the next train of the same service that goes to the car's destination.
 """
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from handlers.yard.state import Booking, Car, Yard
 from schemas.events import DepartureScheduled
 
+DAY = timedelta(days=1)
+SHORTEST_LOCAL_HEADWAY = timedelta(hours=2)
+"""A change of the clocks would skip or repeat a train of a more frequent service."""
+
+
+def honours(yard: Yard, departure: DepartureScheduled, booking: Booking) -> bool:
+    """Tell whether a train takes a car that is booked on it, or on its service.
+
+    It does if it goes to the car's destination. A booking is also trusted where nothing can be held against it: the car
+    has no destination, or the train lists none. And a through booking is trusted if no train goes there at all, since
+    the car must then change trains on its way.
+    """
+    destination = booking.destination
+    if destination is None or not departure.destinations or destination in departure.destinations:
+        return True
+    if yard.planning.trains.trust_bookings or yard.format == 1:
+        return True
+    return booking.through and all(destination not in entry.spec.destinations for entry in yard.departures.values())
+
+
+def new_booking(yard: Yard, train: str | None, destination: str | None) -> Booking:
+    """Return the booking that a feed has made for a train and a destination, rolled if that train has gone."""
+    scheduled = yard.departures.get(train or "")
+    departure = scheduled.spec if scheduled else yard.past_departures.get(train or "")
+    is_listed = departure is not None and destination in departure.destinations
+    through = train is not None and destination is not None and not is_listed
+    return rolled_booking(yard, Booking(train, destination, through=through))
+
 
 def rolled_booking(yard: Yard, booking: Booking) -> Booking:
-    """Return the booking, rolled to its service's next train if its own has left or is cancelled."""
+    """Return the booking, rolled to a later train of its service if its own has left or is cancelled."""
     if booking.train not in yard.past_departures:
         return booking
     missed = yard.past_departures[booking.train]
-    following = next_departure(yard, missed)
-    if following is None:
-        return replace(booking, train=None, awaits_service=missed.service, missed=True)
-    return replace(booking, train=following.train, missed=True)
+    for following in later_departures(yard, missed):
+        if honours(yard, following, booking):
+            return replace(booking, train=following.train, missed=True)
+    return replace(booking, train=None, awaits_service=missed.service, missed=True)
 
 
 def rebook(yard: Yard, car: Car, booking: Booking, at: datetime) -> None:
@@ -40,17 +69,26 @@ def earliest_departure(yard: Yard, booked: DepartureScheduled, ready_at: datetim
     if ready_at <= booked.departs_at:
         return booked.departs_at
 
-    service = [booked]
-    service += [past for past in yard.past_departures.values() if past.service == booked.service]
-    service += scheduled_departures(yard, booked.service)
-    in_time = [departure.departs_at for departure in service if departure.departs_at >= ready_at]
-    if in_time:
-        return min(in_time)
+    in_time = [departure.departs_at for departure in _all_runs(yard, booked) if departure.departs_at >= ready_at]
+    return min(in_time) if in_time else predicted_departure(yard, booked, ready_at)
 
-    last = max(service, key=_departure_time)
+
+def predicted_departure(yard: Yard, run: DepartureScheduled, ready_at: datetime) -> datetime:
+    """Return when the service of this train first leaves past the end of its timetable, at `ready_at` or later.
+
+    A train that runs at the same times each day keeps those local times when the clocks change.
+    """
+    last = max(_all_runs(yard, run), key=_departure_time)
     headway = timedelta(minutes=headway_minutes(yard, last))
-    wait = (last.departs_at - ready_at) % headway
-    return ready_at + wait
+    zone = ZoneInfo(yard.timezone) if _keeps_local_time(yard, headway) else UTC
+
+    # Adding to a local time moves the hands of the clock, whatever time passes. The count begins one train early,
+    # because that differs from the time passed by up to an hour.
+    last_local = last.departs_at.astimezone(zone)
+    trains_later = max(1, (ready_at - last.departs_at) // headway - 1)
+    while (departs_at := (last_local + trains_later * headway).astimezone(UTC)) < ready_at:
+        trains_later += 1
+    return departs_at
 
 
 def headway_minutes(yard: Yard, departure: DepartureScheduled) -> int:
@@ -68,14 +106,26 @@ def scheduled_departures(yard: Yard, service: str) -> list[DepartureScheduled]:
     return [departure.spec for departure in yard.departures.values() if departure.spec.service == service]
 
 
-def next_departure(yard: Yard, after: DepartureScheduled) -> DepartureScheduled | None:
-    """Return the scheduled train that follows this one in its service, if there is one."""
+def later_departures(yard: Yard, after: DepartureScheduled) -> list[DepartureScheduled]:
+    """Return the scheduled trains that follow this one in its service, earliest first."""
     later = [
         departure
         for departure in scheduled_departures(yard, after.service)
         if departure.departs_at >= after.departs_at and departure.train != after.train
     ]
-    return min(later, key=_departure_time, default=None)
+    return sorted(later, key=_departure_time)
+
+
+def _all_runs(yard: Yard, run: DepartureScheduled) -> list[DepartureScheduled]:
+    """Return this train, and the others of its service that are scheduled or have lately gone."""
+    past = [departure for departure in yard.past_departures.values() if departure.service == run.service]
+    return [run, *past, *scheduled_departures(yard, run.service)]
+
+
+def _keeps_local_time(yard: Yard, headway: timedelta) -> bool:
+    """Tell whether a service with this headway leaves at the same times of day, day after day."""
+    fits_the_day = not headway % DAY or not DAY % headway
+    return fits_the_day and headway >= SHORTEST_LOCAL_HEADWAY and yard.format > 1
 
 
 def _departure_time(departure: DepartureScheduled) -> datetime:

@@ -4,31 +4,59 @@ from dataclasses import replace
 from datetime import datetime
 
 from handlers.yard.alerts import raise_alert
-from handlers.yard.bookings import rebook, rolled_booking
+from handlers.yard.feed_bookings import take_booking, told_booking
+from handlers.yard.former_cars import bring_back_car, remember_car, remembered_car
 from handlers.yard.refusals import require_known
-from handlers.yard.state import Aspect, Booking, Car, TrackState, Yard
+from handlers.yard.state import Aspect, Car, TrackState, Yard
+from handlers.yard.statements import BOOKING_FIELDS, set_facts, take_news
+from handlers.yard.swapping import recall_unfit_car, suspend_swap, type_group_of, why_unfit_to_swap
 from schemas import stock
 from schemas.car_ids import wrong_check_digit
 from schemas.events import CarCorrected
+
+FLAGS_OF_A_LOAD = ("hazmat", "held")
+"""A car that comes back empty, or for another destination, has lost these flags."""
 
 
 def car_corrected(yard: Yard, data: CarCorrected, at: datetime) -> None:
     """Change the details that the event gives."""
     details = data.car
-    if data.if_known and details.id not in yard.cars:
+    if details.id in yard.former_cars:
+        update_former_car(yard, details, at)
+    elif data.if_known and details.id not in yard.cars:
         return
-    if require_known(yard, "data.car.id", "car", details.id, yard.cars):
+    elif require_known(yard, "data.car.id", "car", details.id, yard.cars):
         update_details(yard, yard.cars[details.id], details, at, is_correction=True)
 
 
-def register_car(yard: Yard, details: stock.Car, at: datetime) -> Car:
-    """Return the yard's record of a car, with these details. If the car is new, the caller must give it a place."""
-    car = yard.cars.get(details.id)
-    if car is None:
-        car = Car(details.id, details.type)
-        yard.cars[car.id] = car
-        if wrong_check_digit(car.id):
-            raise_alert(yard, "check_digit", "yard", f"The check digit of {car.id} is wrong. Is the number mistyped?")
+def sighted_car(yard: Yard, car_id: str, at: datetime) -> Car:
+    """Return a known car that has been seen on a track. If it was thought gone, it is back with all its details."""
+    former = yard.former_cars.get(car_id)
+    if former is None:
+        return yard.cars[car_id]
+    if former.left_on:
+        reason = f"{car_id} was thought to have left on {former.left_on}, but is in the yard. It keeps its details."
+        raise_alert(yard, "car_turned_up", former.left_on, reason)
+    return bring_back_car(yard, car_id, at)
+
+
+def register_sighted_car(yard: Yard, details: stock.Car, at: datetime) -> Car:
+    """Return the record of a car in a track's report, with these details. The caller must give it a place."""
+    is_known = details.id in yard.cars or details.id in yard.former_cars
+    car = sighted_car(yard, details.id, at) if is_known else _add_car(yard, details)
+    update_details(yard, car, details, at)
+    return car
+
+
+def register_inbound_car(yard: Yard, details: stock.Car, at: datetime) -> Car:
+    """Return the record of a car on an inbound train, with these details. The caller must give it a place."""
+    former = yard.former_cars.get(details.id)
+    if former is None:
+        car = yard.cars.get(details.id) or _add_car(yard, details)
+    elif yard.gone_at("car", details.id) == former.at:
+        car = _add_returning_car(yard, details)
+    else:
+        car = bring_back_car(yard, details.id, at)  # It was given up, and has never left.
     update_details(yard, car, details, at)
     return car
 
@@ -47,58 +75,73 @@ def may_move(yard: Yard, car_id: str, at: datetime, to: TrackState | None = None
 def update_details(
     yard: Yard, car: Car, details: stock.CarDetails, at: datetime, *, is_correction: bool = False
 ) -> None:
-    """Take the fields that an event gives for a car, unless the yard has later ones. The others keep their values."""
-    if at < car.described_at:
+    """Take each field that an event gives for a car, unless the yard has later word of that field."""
+    if yard.format == 1 and at < car.described_at:
         return
-    car.described_at = at
+    before = replace(car)
+    news = take_news(car, details, at)
+    set_facts(car, details, news, at)
+    if not news.isdisjoint(BOOKING_FIELDS):
+        take_booking(yard, car, details, news, at, is_correction=is_correction)
+    if car.swapped:
+        _review_swap(yard, car, before, at)
 
-    given = details.model_fields_set
-    if details.type:
-        car.type = details.type
-    if "empty" in given:
-        car.empty = details.empty
-    if "length_m" in given:
-        car.length_m = details.length_m
-    if "weight_t" in given:
-        car.weight_t = details.weight_t
-    if "flags" in given or details.add_flags or details.remove_flags:
-        _update_flags(car, details, at)
-    if "booked_on" in given or "destination" in given:
-        _update_booking(yard, car, details, at, is_correction=is_correction)
-
+    if car.flags != before.flags or car.told != before.told:
+        yard.changes.cars.add(car.id)
     yard.touch(Aspect.BOOKINGS)
-    if car.track is not None and yard.tracks[car.track].spec.kind == "storage":
+    if yard.kind_of_track_under(car) == "storage":
         yard.touch(Aspect.STORAGE)
 
 
-def _update_flags(car: Car, details: stock.CarDetails, at: datetime) -> None:
-    """Replace the car's flags if `flags` is given, and then apply `add_flags` and `remove_flags`."""
-    flags = details.flags if "flags" in details.model_fields_set else car.flags
-    if details.add_flags or details.remove_flags:
-        wanted = {*flags, *details.add_flags}.difference(details.remove_flags)
-        flags = tuple(sorted(wanted))
-    if flags != car.flags:
-        car.flags = flags
-        car.add_history(at, "flagged", ", ".join(flags) or None)
+def update_former_car(yard: Yard, details: stock.CarDetails, at: datetime) -> None:
+    """Take news of a car that is thought gone, so that it is known if the car turns up. Warn if it must not ride."""
+    former = yard.former_cars[details.id]
+    car = remembered_car(former)
+    before = replace(car)
+    news = take_news(car, details, at)
+    set_facts(car, details, news, at)
+    car.told = told_booking(car, details, news)
+    if car.swap and car.swapped and why_unfit_to_swap(car):
+        car.booking = car.swap.own
+    elif car.told != before.told and not car.swap:
+        car.booking = car.told
+    remember_car(yard, car, former.at, former.left_on)
+
+    if car.flags != before.flags or car.booking != before.booking:
+        yard.changes.cars.add(car.id)
+    is_astray = car.booking.destination != before.booking.destination
+    if former.left_on and (is_astray or (car.set_aside and not before.set_aside)):
+        news_in_words = f"is for {car.booking.destination}" if is_astray else f"is flagged {', '.join(car.flags)}"
+        reason = f"{car.id} {news_in_words}, but is thought to have left on {former.left_on}. Warn its next stop."
+        raise_alert(yard, "left_on_wrong_train", former.left_on, reason)
 
 
-def _update_booking(yard: Yard, car: Car, details: stock.CarDetails, at: datetime, *, is_correction: bool) -> None:
-    """Take the train or the destination that an event gives, unless it merely repeats what the feed said before."""
-    given = details.model_fields_set
-    told = Booking(
-        train=details.booked_on if "booked_on" in given else car.told.train,
-        destination=details.destination if "destination" in given else car.told.destination,
-    )
-    # A routine list that repeats the old booking has not heard of a swap or a roll. A correction means it.
-    if not is_correction and told == car.told:
-        return
-    car.told = told
+def _add_car(yard: Yard, details: stock.Car) -> Car:
+    car = Car(details.id, details.type)
+    yard.cars[car.id] = car
+    if wrong_check_digit(car.id):
+        raise_alert(yard, "check_digit", "yard", f"The check digit of {car.id} is wrong. Is the number mistyped?")
+    return car
 
-    booking = car.booking
-    if "destination" in given:
-        booking = replace(booking, destination=told.destination)
-    # A feed that only confirms a swap or a roll starts no new booking.
-    if "booked_on" in given and told.train != booking.train:
-        booking = rolled_booking(yard, Booking(told.train, booking.destination))
-        car.unswapped = None
-    rebook(yard, car, booking, at)
+
+def _add_returning_car(yard: Yard, details: stock.Car) -> Car:
+    """Begin a new visit of a car that has left. It has no booking, but keeps its length and its flags."""
+    last_visit = remembered_car(yard.former_cars.pop(details.id))
+    car = _add_car(yard, details)
+    car.length_m = last_visit.length_m
+    car.flags = last_visit.flags
+    has_another_load = details.empty or details.destination not in (None, last_visit.booking.destination)
+    if has_another_load:
+        car.flags = tuple(flag for flag in car.flags if flag not in FLAGS_OF_A_LOAD)
+    return car
+
+
+def _review_swap(yard: Yard, car: Car, before: Car, at: datetime) -> None:
+    """Undo the swap of a car whose new details no longer qualify it."""
+    cause = why_unfit_to_swap(car)
+    if cause is None and type_group_of(yard, car.type) != type_group_of(yard, before.type):
+        cause = f"is of type {car.type}"
+    if cause:
+        recall_unfit_car(yard, car, cause, at)
+    elif car.set_aside and not before.set_aside:
+        suspend_swap(yard, car, "is held" if "held" in car.flags else "needs repair", at)

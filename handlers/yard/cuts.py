@@ -2,11 +2,15 @@
 
 The cuts that the yard has queued with `hump.queued` come first, in its order. Every other inbound train is one cut,
 named after the train. Those follow at the shift plan's times or, without a shift plan, first come, first served.
+
+Whatever the queue says, a receiving track is humped from its head, so no cut goes before one that stands ahead of it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from handlers.yard.shift_plan import planned_hump_time, shift_plan_in_effect
 from handlers.yard.state import Car, InboundTrain, QueueEntry, Yard
@@ -29,6 +33,10 @@ class Cut:
     """This is true once some of its cars have gone over the hump."""
     queued: bool = False
     """This is true if its place and time come from the yard's own `hump.queued`."""
+    behind: tuple[str, ...] = ()
+    """These cuts stand just ahead of it on a receiving track, and come before it in the queue."""
+    closed_track: str | None = None
+    """This closed track holds cars of the cut, or of one ahead of it. Until it is opened, the cut cannot be humped."""
 
 
 def cut_queue(yard: Yard, *, planned: bool = True) -> list[Cut]:
@@ -38,7 +46,13 @@ def cut_queue(yard: Yard, *, planned: bool = True) -> list[Cut]:
 
     shift_plan = shift_plan_in_effect(yard) if planned else None
     hump_free_at = max((cut.hump_at for cut in queued), default=yard.clock)
-    return queued + _unqueued_cuts(yard, listed, hump_free_at, shift_plan)
+    cuts = queued + _unqueued_cuts(yard, listed, hump_free_at, shift_plan)
+    return cuts if yard.format == 1 else _as_they_stand(yard, cuts)
+
+
+def workable_cuts(yard: Yard, *, planned: bool = True) -> list[Cut]:
+    """Return the cut queue without the cuts that a closed track holds up. Plans may count only on these."""
+    return [cut for cut in cut_queue(yard, planned=planned) if cut.closed_track is None]
 
 
 def train_of(yard: Yard, train: str | None, cars: list[str] | None) -> InboundTrain | None:
@@ -57,6 +71,59 @@ def cars_of_cut(yard: Yard, cut: str) -> list[Car] | None:
     if entry.cars is None and entry.train not in yard.trains:
         return None
     return _cars_of_entry(yard, entry, _listed_cars(yard))
+
+
+def first_humped_at(yard: Yard, car: Car) -> datetime | None:
+    """Return when a car on a classification track first went over the hump, or None for a car anywhere else.
+
+    A further pass over the hump is part of building the car's train, and does not make it late.
+    """
+    return car.humped_at if yard.kind_of_track_under(car) == "classification" else None
+
+
+def _as_they_stand(yard: Yard, cuts: list[Cut]) -> list[Cut]:
+    """Return the queue with each cut held back until those ahead of it have gone, and with the closed tracks noted."""
+    ahead_of = _cuts_ahead(yard, cuts)
+    any_closed = any(track.closed and track.cars for track in yard.tracks.values())
+    if not ahead_of and not any_closed:
+        return cuts
+
+    placed: dict[str, Cut] = {}
+    waiting = list(cuts)
+    while waiting:
+        # Cuts that block each other on two tracks must be shunted, and keep their order.
+        cut = next((cut for cut in waiting if ahead_of.get(cut.id, set()) <= placed.keys()), waiting[0])
+        waiting.remove(cut)
+        ahead = [placed[name] for name in sorted(ahead_of.get(cut.id, ())) if name in placed]
+        placed[cut.id] = _held_up(yard, cut, ahead)
+    return list(placed.values())
+
+
+def _cuts_ahead(yard: Yard, cuts: list[Cut]) -> dict[str, set[str]]:
+    """Return the cuts that stand just ahead of each cut that has any. One that is on the hump has been reached."""
+    arrived = [cut for cut in cuts if cut.due_at is None]
+    cut_of_car = {car.id: cut for cut in arrived for car in cut.cars}
+    ahead_of = defaultdict(set)
+    for track in yard.tracks.values():
+        if track.spec.kind != "receiving":
+            continue
+        from_head = {cut_of_car[car].id: cut_of_car[car] for car in track.cars if car in cut_of_car}
+        for front, back in pairwise(from_head.values()):
+            if not back.started:
+                ahead_of[back.id].add(front.id)
+    return dict(ahead_of)
+
+
+def _held_up(yard: Yard, cut: Cut, ahead: list[Cut]) -> Cut:
+    """Return a cut with what holds it up, and with a hump time that is after those of the cuts ahead."""
+    closed_tracks = [car.track for car in cut.cars if yard.on_closed_track(car)]
+    closed_tracks += [front.closed_track for front in ahead if front.closed_track]
+    hump_at = cut.hump_at
+    for front in ahead:
+        if front.hump_at >= hump_at:
+            hump_at = front.hump_at + timedelta(seconds=yard.planning.hump.seconds_per_car * len(cut.cars))
+    behind = tuple(front.id for front in ahead)
+    return replace(cut, hump_at=hump_at, behind=behind, closed_track=next(iter(closed_tracks), None))
 
 
 def _queued_cuts(yard: Yard, listed: set[str]) -> list[Cut]:

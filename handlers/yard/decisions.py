@@ -10,12 +10,13 @@ from pkgutil import resolve_name
 
 from handlers.yard.refusals import Refused
 from handlers.yard.state import Aspect, PlanMessage, RevisionHistory, Yard
-from handlers.yard.tally import SECONDS_PER_HOUR, count_retags
+from handlers.yard.swapping import keep_out_of_swaps, swap_bookings
 from schemas.decisions import (
     AlertCleared,
     AlertRaised,
     DecisionAnswered,
     DecisionWithdrawn,
+    MarshallingPlanned,
     PlanKey,
     Planned,
     ShiftPlanned,
@@ -70,6 +71,8 @@ def decision_rejected(yard: Yard, data: DecisionRejected, at: datetime) -> None:
     history = yard.threads[data.key]
     history.declined.append(fingerprint(proposal.data))
     history.declined = history.declined[-MAX_DECLINED:]
+    if isinstance(proposal.data, SwapsPlanned):
+        keep_out_of_swaps(yard, proposal.data)
 
 
 def proposal_for(yard: Yard, answer: DecisionAnswer) -> PlanMessage:
@@ -123,24 +126,24 @@ def _put_into_effect(yard: Yard, decision: PlanMessage) -> None:
     """Make a plan the one in effect for its key. Swaps are not kept: they are carried out on the bookings at once."""
     plan = decision.data
     if isinstance(plan, SwapsPlanned):
-        _swap_bookings(yard, plan)
-    else:
-        yard.plans[plan.key] = decision
+        # An undo only announces what an event has done already.
+        if not plan.undo:
+            swap_bookings(yard, plan)
+        return
+    if isinstance(plan, MarshallingPlanned):
+        _note_new_routes(yard, plan)
+    yard.plans[plan.key] = decision
     if isinstance(plan, ShiftPlanned):
         _touch_hump_times_once(yard)
 
 
-def _swap_bookings(yard: Yard, plan: SwapsPlanned) -> None:
-    """Give each car in the plan the booking that another had."""
-    yard.tally.expected_s += SECONDS_PER_HOUR * plan.hours_saved
-    count_retags(yard, [yard.cars[change.car] for change in plan.changes])
-
-    # The changes are a permutation, so every booking is read before any is replaced.
-    new_bookings = {change.car: yard.cars[change.takes_booking_of].booking for change in plan.changes}
-    for car_id, booking in new_bookings.items():
-        car = yard.cars[car_id]
-        car.booking = booking
-        car.add_history(yard.clock, "swapped", booking.train)
+def _note_new_routes(yard: Yard, hump_list: MarshallingPlanned) -> None:
+    """Note the time on each car to which a hump list gives another track than the one in effect."""
+    in_effect = yard.plan_in_effect(hump_list.key, MarshallingPlanned)
+    old_tracks = {move.car: move.track for move in in_effect.moves} if in_effect else {}
+    for move in hump_list.moves:
+        if move.car in yard.cars and old_tracks.get(move.car) != move.track:
+            yard.cars[move.car].routed_at = yard.clock
 
 
 def _touch_hump_times_once(yard: Yard) -> None:

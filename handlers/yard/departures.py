@@ -1,13 +1,20 @@
 """The timetable of outbound trains, and their departures."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from handlers.yard.bookings import rebook, rolled_booking, scheduled_departures
-from handlers.yard.places import remove_departed_car
+from handlers.yard import format_1
+from handlers.yard.alerts import clear_alert, describe_places, raise_alert
+from handlers.yard.bookings import honours, rebook, rolled_booking, scheduled_departures
+from handlers.yard.former_cars import bring_back_car
+from handlers.yard.inferred_consists import infer_consist
+from handlers.yard.late_news import latest_assumption
+from handlers.yard.places import put_on_track, remove_departed_car, take_off_track
 from handlers.yard.refusals import require_known, require_room
-from handlers.yard.state import Aspect, Booking, Car, Departure, Yard
+from handlers.yard.state import Aspect, Assumption, Booking, Car, Departure, Yard
+from handlers.yard.swapping import undo_swap
 from handlers.yard.tally import count_departure
+from handlers.yard.timetable import describe_misfits, may_ride
 from schemas.events import DepartureCancelled, DepartureScheduled, TrainDeparted
 
 
@@ -20,6 +27,7 @@ def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> N
     yard.past_departures.pop(data.train, None)
     yard.departures[data.train] = Departure(data, at)
     _book_rolled_cars(yard, data, at)
+    _note_listed_destinations(yard, data)
     yard.touch(Aspect.TIMETABLE)
 
 
@@ -31,22 +39,12 @@ def departure_cancelled(yard: Yard, data: DepartureCancelled, at: datetime) -> N
 
 
 def train_departed(yard: Yard, data: TrainDeparted, at: datetime) -> None:
-    """Take a train's cars out of the yard: those that the event lists, or else those booked on it that were ready."""
+    """Take a train's cars out of the yard: those that the event lists, or else those that it can be taken to have."""
     if data.cars is not None:
         # The list stands by itself: an extra train needs no timetable entry.
-        leaving = [yard.cars[car] for car in data.cars if car in yard.cars]
-        _mark_unknown_cars_gone(yard, data.cars, at)
+        _take_listed_cars(yard, data.train, data.cars, at)
     elif require_known(yard, "data.train", "departure", data.train, yard.departures):
-        departs_at = max(at, yard.departures[data.train].spec.departs_at)
-        booked = [car for car in yard.cars.values() if car.booking.train == data.train]
-        leaving = [car for car in booked if _is_ready(yard, car, departs_at)]
-    else:
-        return
-
-    for car in leaving:
-        if not _has_later_news(yard, car, at):
-            count_departure(yard, car, data.train, at)
-            remove_departed_car(yard, car, at)
+        _take_inferred_cars(yard, yard.departures[data.train].spec, at)
     if data.train in yard.departures:
         close_departure(yard, data.train, at)
 
@@ -89,11 +87,19 @@ def _book_rolled_cars(yard: Yard, scheduled: DepartureScheduled, at: datetime) -
         later_trains = {other.train for other in service if other.departs_at > scheduled.departs_at}
 
     for car in yard.cars.values():
-        if not car.booking.missed:
+        if not car.booking.missed or not honours(yard, scheduled, car.booking):
             continue
         if car.booking.awaits_service == scheduled.service or car.booking.train in later_trains:
             car.booking = replace(car.booking, train=scheduled.train, awaits_service=None)
             car.add_history(at, "rolled", scheduled.train)
+
+
+def _note_listed_destinations(yard: Yard, scheduled: DepartureScheduled) -> None:
+    """Note which bookings, made before their train was scheduled, turn out to be no through bookings."""
+    for car in yard.cars.values():
+        booking = car.booking
+        if booking.through and booking.train == scheduled.train and booking.destination in scheduled.destinations:
+            car.booking = replace(booking, through=False)
 
 
 def _mark_unknown_cars_gone(yard: Yard, cars: list[str], at: datetime) -> None:
@@ -103,17 +109,75 @@ def _mark_unknown_cars_gone(yard: Yard, cars: list[str], at: datetime) -> None:
             yard.mark_gone("car", car, at)
 
 
-def _is_ready(yard: Yard, car: Car, departs_at: datetime) -> bool:
-    """Tell whether a car is taken to be on its booked train, where the event does not list the cars."""
-    track_kind = yard.tracks[car.track].spec.kind if car.track else None
-    if track_kind == "departure":
-        return True
-    if car.set_aside or track_kind not in ("classification", None):
-        return False
-    if car.humped_at is None:
-        return track_kind == "classification"
-    slack = timedelta(minutes=yard.planning.hump.slack_minutes)
-    return car.humped_at + slack <= departs_at
+def _take_listed_cars(yard: Yard, train: str, car_ids: list[str], at: datetime) -> None:
+    """Take out the cars that a train is reported to have. The list replaces whatever was inferred of that train."""
+    _take_back_assumption(yard, train, car_ids, at)
+    _mark_unknown_cars_gone(yard, car_ids, at)
+    known = [yard.cars[car] for car in car_ids if car in yard.cars]
+    leaving = [car for car in known if not _has_later_news(yard, car, at)]
+
+    departure = yard.departures[train].spec if train in yard.departures else yard.past_departures.get(train)
+    astray = [car for car in leaving if departure and not may_ride(yard, car, departure)]
+    if astray:
+        reason = f"{train} has left with cars that must not ride it: {describe_misfits(astray)}. Warn its next stop."
+        raise_alert(yard, "left_on_wrong_train", train, reason)
+    for car in astray:
+        undo_swap(yard, car, f"has left on {train}", at)
+    _remove_cars(yard, leaving, train, at)
+
+
+def _take_inferred_cars(yard: Yard, departure: DepartureScheduled, at: datetime) -> None:
+    """Take out the cars that the tracks and the plans put on a train, and raise an alert for those in doubt."""
+    train = departure.train
+    if yard.format == 1:
+        ready = format_1.cars_ready_for(yard, departure, at)
+        _remove_cars(yard, [car for car in ready if not _has_later_news(yard, car, at)], train, at)
+        return
+
+    consist = infer_consist(yard, departure, at)
+    leaving = [car for car in consist.aboard if not _has_later_news(yard, car, at)]
+    in_doubt = [car for car in consist.in_doubt if not _has_later_news(yard, car, at)]
+    dug_out = [car for car in leaving if car in consist.behind_others]
+
+    doubts = []
+    if in_doubt:
+        doubts.append(f"Taken to be still here, but in doubt: {describe_places(in_doubt)}.")
+    if dug_out:
+        doubts.append(f"Taken to have left, from behind other cars: {describe_places(dug_out)}.")
+    if doubts:
+        remedy = "Send the event again with `cars`, or report those tracks."
+        raise_alert(yard, "departure_unclear", train, f"{train} has left with no list. {' '.join(doubts)} {remedy}")
+
+    stood_on = {car.id: car.track for car in leaving}
+    yard.assumptions.append(Assumption("departure", train, at, departure.destinations, stood_on))
+    _remove_cars(yard, leaving, train, at)
+
+
+def _take_back_assumption(yard: Yard, train: str, car_ids: list[str], at: datetime) -> None:
+    """Bring back the cars that were taken to have left on a train, and that its list lacks."""
+    assumption = latest_assumption(yard, "departure", train)
+    if assumption is None or train in yard.departures:
+        return
+    yard.assumptions.remove(assumption)
+    clear_alert(yard, "departure_unclear", train, f"The cars of {train} have been listed.")
+    clear_alert(yard, "late_news", train, f"The cars of {train} have been listed.")
+
+    for car_id, track in reversed(assumption.cars.items()):
+        former = yard.former_cars.get(car_id)
+        if car_id in car_ids or former is None or former.at != assumption.at:
+            continue
+        car = bring_back_car(yard, car_id, at)
+        del yard.gone["car"][car_id]
+        if track in yard.tracks:
+            put_on_track(yard, [car], yard.tracks[track], assumption.at, at_head=True)
+        else:
+            take_off_track(yard, car, "bowl")
+
+
+def _remove_cars(yard: Yard, cars: list[Car], train: str, at: datetime) -> None:
+    for car in cars:
+        count_departure(yard, car, train, at)
+        remove_departed_car(yard, car, at, train)
 
 
 def _has_later_news(yard: Yard, car: Car, at: datetime) -> bool:

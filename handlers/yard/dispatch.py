@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from handlers.yard import arrivals, cars, decisions, departures, humping, layout, orders, requests, roster, tracks
+from handlers.yard.late_news import follow_up_late_news
 from handlers.yard.state import Yard
 from schemas import events
 
@@ -44,3 +45,5 @@ def apply_event(yard: Yard, data: events.EventData, at: datetime) -> None:
     """Change the yard as an event from this time says, or raise `Refused` and leave it as it was."""
     handler = HANDLERS[type(data)]
     handler(yard, data, at)
+    if yard.format > 1:
+        follow_up_late_news(yard, data, at)

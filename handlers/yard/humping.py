@@ -7,12 +7,12 @@ them, even one that is older than the cut's event.
 
 from datetime import datetime
 
-from handlers.yard.cars import may_move
-from handlers.yard.cuts import cars_of_cut, train_of
+from handlers.yard.cars import may_move, sighted_car
+from handlers.yard.cuts import cars_of_cut, first_humped_at, train_of
+from handlers.yard.hump_lists import move_in_hump_list, tracks_by_hump_list
 from handlers.yard.places import end_cut, put_on_track, take_off_track, uncouple, unqueue
 from handlers.yard.refusals import TooEarly, require_car, require_known, require_track
 from handlers.yard.state import Aspect, Car, QueueEntry, TrackState, Yard
-from schemas.decisions import MarshallingPlanned, plan_key
 from schemas.events import CarHumped, CutHumped, HumpQueued, QueuedCut
 
 
@@ -40,10 +40,12 @@ def cut_humped(yard: Yard, data: CutHumped, at: datetime) -> None:
         require_car(yard, f"data.tracks.{car_id}", car_id, at)
     cut_cars = _cars_of_arrived_cut(yard, data.cut, at)
 
-    tracks = _tracks_in_hump_list(yard, data.cut) | reported
     in_cut = {car.id: car for car in cut_cars or ()}
+    unreported = [car for car in in_cut.values() if car.id not in reported and at >= car.seen_at]
+    tracks = tracks_by_hump_list(yard, data.cut, unreported, at) | reported
     # A car that the event names was seen, whichever cut it was thought to be in.
-    named = {car_id: yard.cars[car_id] for car_id in reported if car_id in yard.cars}
+    still_here = [car_id for car_id in reported if car_id in yard.cars or may_move(yard, car_id, at)]
+    named = {car_id: sighted_car(yard, car_id, at) for car_id in still_here}
     for car in (in_cut | named).values():
         was_seen = car.id in named
         left_behind = car.place == "missing" and car.missed_at < at and not was_seen
@@ -63,19 +65,9 @@ def car_humped(yard: Yard, data: CarHumped, at: datetime) -> None:
     track = require_track(yard, "data.track", data.track)
     require_car(yard, "data.car", data.car, at)
     if may_move(yard, data.car, at, track):
-        car = yard.cars[data.car]
+        car = sighted_car(yard, data.car, at)
         _mark_cut_started(yard, car)
         _hump_car(yard, car, track, at)
-
-
-def first_humped_at(yard: Yard, car: Car) -> datetime | None:
-    """Return when a car on a classification track first went over the hump, or None for a car anywhere else.
-
-    A further pass over the hump is part of building the car's train, and does not make it late.
-    """
-    if car.track and yard.tracks[car.track].spec.kind == "classification":
-        return car.humped_at
-    return None
 
 
 def _cars_still_to_hump(yard: Yard, cut: QueuedCut, at: datetime) -> list[str] | None:
@@ -127,8 +119,9 @@ def _mark_cut_started(yard: Yard, car: Car) -> None:
 def _hump_car(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:
     """Take a car out of its train and its cut, and put it on a track or, with none, in the bowl."""
     # The hump list goes when its cut ends, so the block is read from it first.
-    if car.booking.train is None:
-        car.sorted_for = _block_in_hump_list(yard, car.id)
+    move = move_in_hump_list(yard, car.id)
+    car.sorted_for = move.block if move else None
+    car.sorted_on = move.track if move and move.purpose == "build" else None
     uncouple(yard, car, at)
     unqueue(yard, car, at)
 
@@ -138,24 +131,7 @@ def _hump_car(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> N
     if track is None:
         take_off_track(yard, car, "bowl")
         car.add_history(at, "humped", None)
+        yard.changes.cars.add(car.id)
     else:
         # The engine pulls from the far end, so the first car humped is at the head.
         put_on_track(yard, [car], track, at)
-
-
-def _block_in_hump_list(yard: Yard, car_id: str) -> str | None:
-    """Return the block that a hump list in effect sorts this car for, if any does."""
-    for decision in yard.plans.values():
-        if isinstance(decision.data, MarshallingPlanned):
-            for move in decision.data.moves:
-                if move.car == car_id:
-                    return move.block
-    return None
-
-
-def _tracks_in_hump_list(yard: Yard, cut: str) -> dict[str, TrackState]:
-    """Return the track of each car in the cut's hump list, if one is in effect and the layout still has that track."""
-    plan = yard.plan_in_effect(plan_key("marshalling", cut), MarshallingPlanned)
-    if plan is None:
-        return {}
-    return {move.car: yard.tracks[move.track] for move in plan.moves if move.track in yard.tracks}

@@ -1,13 +1,16 @@
 """Workshop orders, from when they are placed until they are completed or cancelled."""
 
-from collections import Counter
 from datetime import datetime
 
+from handlers.yard import format_1
+from handlers.yard.alerts import clear_alert
+from handlers.yard.inferred_deliveries import infer_delivery
 from handlers.yard.places import remove_departed_car
-from handlers.yard.promises import promises_by_car
+from handlers.yard.promises import is_free, promises_by_car
 from handlers.yard.refusals import require_known, require_room
 from handlers.yard.state import Aspect, Car, WorkshopOrder, Yard
-from schemas.decisions import RetrievalPlanned, plan_key
+from handlers.yard.swapping import undo_swap
+from schemas.decisions import plan_key
 from schemas.events import OrderCancelled, OrderCompleted, OrderStarted, WorkshopOrdered
 
 
@@ -39,33 +42,30 @@ def order_started(yard: Yard, data: OrderStarted, at: datetime) -> None:
 
 
 def order_completed(yard: Yard, data: OrderCompleted, at: datetime) -> None:
-    """Close an order, and take its cars out of storage: those that the event lists, or else those planned."""
+    """Close an order, and take its cars out of the yard: those that the event lists, or else those that it must have.
+
+    The workshop is outside the yard, so a car stays only if the feed has put it on a repair track.
+    """
     order = _close_order(yard, data.order, at)
     if order is None:
+        if data.cars is not None and yard.format > 1:
+            _remove_delivered_cars(yard, data.cars, at)
+            clear_alert(yard, "delivery_unclear", data.order, f"The cars of order {data.order} have been listed.")
         return
-    key = plan_key("retrieval", order.id)
-    plan = yard.plan_in_effect(key, RetrievalPlanned)
-    yard.plans.pop(key, None)
 
-    delivered = _planned_and_pulled_cars(order, plan) if data.cars is None else data.cars
-    for car_id in delivered:
-        car = yard.cars.get(car_id)
-        if car is None or at < car.seen_at:
-            continue
-        # The workshop is outside the yard, unless the feed has put the car on a repair track.
-        in_storage = car.track is not None and yard.tracks[car.track].spec.kind == "storage"
-        if in_storage or car.place == "missing":
-            remove_departed_car(yard, car, at)
+    if yard.format == 1:
+        delivered = format_1.cars_delivered_for(yard, order, data.cars)
+    elif data.cars is None:
+        delivered = infer_delivery(yard, order, at)
+    else:
+        delivered = data.cars
+    yard.plans.pop(plan_key("retrieval", order.id), None)
+    _remove_delivered_cars(yard, delivered, at)
 
 
 def order_cancelled(yard: Yard, data: OrderCancelled, at: datetime) -> None:
     """Close an order, and leave its cars where they are."""
     _close_order(yard, data.order, at)
-
-
-def outstanding_demand(order: WorkshopOrder) -> Counter[str]:
-    """Return how many cars of each type are still to be delivered."""
-    return Counter(order.demand) - Counter(order.pulled.values())
 
 
 def record_pulled_cars(yard: Yard, cars: list[Car]) -> None:
@@ -82,11 +82,37 @@ def record_pulled_cars(yard: Yard, cars: list[Car]) -> None:
         if promise is None or promise.kind != "order":
             continue
         order = yard.orders[promise.to]
-        track_kind = yard.tracks[car.track].spec.kind if car.track else None
+        track_kind = yard.kind_of_track_under(car)
         if track_kind == "repair" or (order.started and track_kind != "storage"):
             order.pulled[car.id] = car.type
             order.started = True
             yard.touch(Aspect.ORDERS)
+
+
+def record_substitutes(yard: Yard, cars: list[Car]) -> None:
+    """Count as delivered those of these cars, just brought to a repair track, that a crew took for planned ones.
+
+    Such a car goes to an order that still wants its type: a started one if there is any, and the most urgent.
+    """
+    orders = sorted(yard.orders.values(), key=lambda order: (not order.started, order.urgency))
+    for car in cars:
+        if not is_free(yard, car, "order") or any(car.id in order.pulled for order in orders):
+            continue
+        order = next((order for order in orders if order.outstanding[car.type]), None)
+        if order is not None:
+            order.pulled[car.id] = car.type
+            order.started = True
+            yard.touch(Aspect.ORDERS)
+
+
+def _remove_delivered_cars(yard: Yard, car_ids: list[str], at: datetime) -> None:
+    """Take out the cars that have gone to the workshop, but for those that have been seen since or stand there."""
+    for car_id in car_ids:
+        car = yard.cars.get(car_id)
+        if car is None or at < car.seen_at or yard.kind_of_track_under(car) == "repair":
+            continue
+        undo_swap(yard, car, "has gone to the workshop", at)
+        remove_departed_car(yard, car, at, left_on=None)
 
 
 def _close_order(yard: Yard, order_id: str, at: datetime) -> WorkshopOrder | None:
@@ -97,9 +123,3 @@ def _close_order(yard: Yard, order_id: str, at: datetime) -> WorkshopOrder | Non
     yard.mark_gone("order", order_id, at)
     yard.touch(Aspect.ORDERS, Aspect.PROMISES)
     return yard.orders.pop(order_id)
-
-
-def _planned_and_pulled_cars(order: WorkshopOrder, plan: RetrievalPlanned | None) -> list[str]:
-    blocks = plan.blocks if plan else []
-    planned = [car for block in blocks for car in block.cars]
-    return [*planned, *order.pulled]

@@ -10,7 +10,9 @@ from datetime import datetime
 
 from handlers.wording import listed
 from handlers.yard.alerts import clear_alert, raise_alert
+from handlers.yard.former_cars import remember_car
 from handlers.yard.state import Aspect, Car, Place, TrackState, Yard
+from handlers.yard.swapping import undo_swap, undo_swap_if_easy
 from schemas.base import MIN_TIME
 from schemas.decisions import plan_key
 
@@ -35,16 +37,15 @@ def put_on_track(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *
             found_missing_car = True
         if car.track != track_id:
             car.add_history(at, "humped" if car.humped_at == at else "placed", track_id)
+            yard.changes.cars.add(car.id)
 
         take_off_track(yard, car, "track")
         car.track = track_id
         car.seen_at = at
         if car.arrived_at is None:
             car.arrived_at = at
-        if at_head:
-            track.cars.insert(0, car.id)
-        else:
-            track.cars.append(car.id)
+        car.joined_at_head = at_head
+        track.cars.insert(_position_for(yard, track, at, at_head=at_head), car.id)
 
         if car.train and track.spec.kind != "receiving":
             uncouple(yard, car, at)
@@ -57,6 +58,17 @@ def put_on_track(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *
         clear_alert(yard, "cars_missing", "yard", "Every missing car has been found.")
 
 
+def _position_for(yard: Yard, track: TrackState, at: datetime, *, at_head: bool) -> int:
+    """Return the place of a car that came onto a track at this end and time. Those that came after it stay outside."""
+    came_later = 0
+    for car_id in track.cars if at_head else reversed(track.cars):
+        car = yard.cars[car_id]
+        if car.placed_at <= at or car.joined_at_head != at_head or yard.format == 1:
+            break
+        came_later += 1
+    return came_later if at_head else len(track.cars) - came_later
+
+
 def mark_missing(yard: Yard, cars: list[Car], track: TrackState) -> None:
     """Mark as missing these cars, which were last seen on a track whose later report lacks them."""
     if not cars:
@@ -65,6 +77,8 @@ def mark_missing(yard: Yard, cars: list[Car], track: TrackState) -> None:
         take_off_track(yard, car, "missing")
         car.missed_at = track.reported_at
         car.add_history(car.missed_at, "missing", track.spec.id)
+        if car.humped_at is None:
+            undo_swap_if_easy(yard, car, "is missing", car.missed_at)
     reason = f"{listed(car.id for car in cars)}: last known on {track.spec.id}, but not in its report."
     raise_alert(yard, "cars_missing", "yard", reason)
     yard.touch(Aspect.CUTS)
@@ -97,18 +111,27 @@ def unqueue(yard: Yard, car: Car, at: datetime) -> None:
             return
 
 
-def remove_car(yard: Yard, car: Car, at: datetime) -> None:
-    """Forget a car altogether, as if the yard had never heard of it."""
+def give_up_car(yard: Yard, car: Car, at: datetime) -> None:
+    """Take out a car that will not come, or cannot be found. Nothing says that it has been here and left."""
+    undo_swap(yard, car, "is no longer expected", at)
+    _remove_car(yard, car, at, left_on=None)
+
+
+def remove_departed_car(yard: Yard, car: Car, at: datetime, left_on: str | None) -> None:
+    """Take out a car that has left, on a train or else for the workshop. Older news cannot bring it back."""
+    _remove_car(yard, car, at, left_on)
+    yard.mark_gone("car", car.id, at)
+
+
+def _remove_car(yard: Yard, car: Car, at: datetime, left_on: str | None) -> None:
+    was_missing = car.place == "missing"
     take_off_track(yard, car)
     uncouple(yard, car, at)
     unqueue(yard, car, at)
     del yard.cars[car.id]
-
-
-def remove_departed_car(yard: Yard, car: Car, at: datetime) -> None:
-    """Forget a car but for the time at which it left, so that late news cannot bring it back."""
-    remove_car(yard, car, at)
-    yard.mark_gone("car", car.id, at)
+    remember_car(yard, car, at, left_on)
+    if was_missing and not any_car_missing(yard):
+        clear_alert(yard, "cars_missing", "yard", "No car is missing any more.")
 
 
 def end_train(yard: Yard, train: str, at: datetime) -> None:

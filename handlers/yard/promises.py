@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from handlers.yard.state import Yard
+from handlers.yard.state import Car, Yard
 from schemas.decisions import AllocationPlanned, RetrievalPlanned
 from schemas.messages import AnyDecision
 
@@ -14,6 +14,21 @@ class Promise(NamedTuple):
     kind: Literal["order", "request"]
     to: str
     """This is the id of the order or the request."""
+
+
+def is_free(yard: Yard, car: Car, wanted_by: Literal["order", "request"]) -> bool:
+    """Tell whether a car is one that an order, or a request, may be promised: it has no load, and is not spoken for.
+
+    Many feeds never say `empty`. So a car counts as loaded only if the feed has said so, or it carries dangerous goods.
+    """
+    if car.known_loaded or "hazmat" in car.flags or "held" in car.flags:
+        return False
+    if car.booking.train or car.booking.awaits_service or car.booking.destination:
+        return False
+    if "bad_order" in car.flags:
+        # A defect is the workshop's business, whoever owns the car.
+        return wanted_by == "order" and yard.planning.retrieval.bad_order_cars
+    return "private" not in car.flags
 
 
 def promises_by_car(yard: Yard) -> dict[str, Promise]:

@@ -48,8 +48,8 @@ def require_track(yard: Yard, field: str, track: str) -> TrackState:
 
 
 def require_car(yard: Yard, field: str, car: str, at: datetime) -> None:
-    """Raise `TooEarly` unless the yard has this car, or the car has left since `at`."""
-    if car not in yard.cars and not yard.gone_since("car", car, at):
+    """Raise `TooEarly` unless the yard has this car, or remembers it, or the car has left since `at`."""
+    if car not in yard.cars and car not in yard.former_cars and not yard.gone_since("car", car, at):
         raise TooEarly(field, "car", car)
 
 

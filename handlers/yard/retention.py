@@ -11,7 +11,7 @@ from handlers.wording import counted, listed
 from handlers.yard.alerts import RAISED_BY_FEED, clear_alert, raise_alert
 from handlers.yard.arrivals import drop_train
 from handlers.yard.departures import close_departure
-from handlers.yard.places import any_car_missing, remove_car
+from handlers.yard.places import any_car_missing, give_up_car
 from handlers.yard.state import Yard
 from schemas.decisions import AlertCleared, PlanKey
 
@@ -78,6 +78,8 @@ def _prune_gone(yard: Yard, cutoff: datetime) -> None:
             del left_at[name]
             if kind == "departure":
                 yard.past_departures.pop(name, None)
+    yard.former_cars = {name: former for name, former in yard.former_cars.items() if former.at >= cutoff}
+    yard.assumptions = [assumption for assumption in yard.assumptions if assumption.at >= cutoff]
 
 
 def _prune_revision_histories(yard: Yard, cutoff: datetime) -> None:
@@ -123,5 +125,5 @@ def _close_overdue_departures(yard: Yard, cutoff: datetime) -> list[str]:
 def _remove_long_missing_cars(yard: Yard, cutoff: datetime) -> list[str]:
     lost = [car for car in yard.cars.values() if car.place == "missing" and car.missed_at < cutoff]
     for car in lost:
-        remove_car(yard, car, yard.newest)
+        give_up_car(yard, car, yard.newest)
     return [car.id for car in lost]

@@ -37,5 +37,5 @@ def planned_tracks(plan: ShiftPlanned) -> dict[str, str]:
 
 
 def train_sorted_for(car: Car) -> str | None:
-    """Return the train for which a hump list has sorted a car that is booked on none, if it was sorted for a train."""
+    """Return the train for which a hump list has sorted a car, if it was sorted for a train."""
     return BlockId.parse(car.sorted_for).train if car.sorted_for else None

@@ -5,6 +5,7 @@ format. The docstrings explain the names that are not plain. Two recur: `spec` i
 `told_at` is the time of the latest event about a thing, against which late events are judged.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum, auto
@@ -13,12 +14,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import Field
 
-from schemas.base import MIN_TIME
-from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionAnswered, Planned
+from schemas.base import MAX_TIME, MIN_TIME
+from schemas.decisions import AlertCleared, AlertRaised, Cause, DecisionAnswered, Planned, SwapsPlanned
 from schemas.events import CarsRequested, DepartureScheduled
 from schemas.messages import EVENT, AnyDecision, AnyEvent, Decision
 from schemas.rules import Planning, Rules
-from schemas.stock import Flag, Resource, Track
+from schemas.stock import Flag, Resource, Track, TrackKind
 from schemas.views import Milestone
 
 HISTORY_STEPS = 16
@@ -34,7 +35,7 @@ else:
 
 PlannedT = TypeVar("PlannedT", bound=Planned)
 
-Notice = AlertRaised | AlertCleared | DecisionAnswered
+Notice = AlertRaised | AlertCleared | DecisionAnswered | SwapsPlanned
 """A notice is a decision that follows from an event itself, with no planner."""
 
 Place = Literal["en_route", "track", "bowl", "missing"]
@@ -42,6 +43,9 @@ Place = Literal["en_route", "track", "bowl", "missing"]
 
 EntityKind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource", "region"]
 """These are the kinds of thing that an event can name. A `train` is inbound, and a `departure` is outbound."""
+
+GoneKind = Literal[EntityKind, "cancelled_train"]
+"""These are the kinds of thing whose end a yard remembers."""
 
 
 class Aspect(IntEnum):
@@ -89,6 +93,8 @@ class Changes:
     """These aspects of the yard have changed."""
     plans_of: set[str] = field(default_factory=set)
     """These planners have had a plan published, withdrawn, accepted or rejected."""
+    cars: set[str] = field(default_factory=set)
+    """These cars have come to another track, or have other flags or another booking from the feed."""
     notices: list[Notice] = field(default_factory=list)
     """These notices are to be published, if they are news."""
 
@@ -108,6 +114,22 @@ class Booking:
 
     It moves with the booking, so that swaps keep the sum of these times over all cars.
     """
+    through: bool = False
+    """This is true if the feed gave this train for this destination, and the train has never been seen to list it."""
+    made_for: str | None = None
+    """This is the car to which the feed gave the booking. It is set at the booking's first swap."""
+
+
+@dataclass(slots=True)
+class SwapRecord:
+    """This is what it takes to undo a car's swaps, and to recognise a feed that only repeats one of them."""
+
+    own: Booking
+    """This is the booking that the car had before it was swapped."""
+    at: datetime
+    """This is when a swap, or the undoing of one, last changed the car's booking."""
+    given: list[Booking] = field(default_factory=list)
+    """These are the latest bookings that swaps have given the car."""
 
 
 @dataclass(slots=True)
@@ -126,8 +148,13 @@ class Car:
     """This is the booking as the feed last gave it. It is kept so that a feed which repeats itself undoes no swap."""
     described_at: datetime = MIN_TIME
     """This is the time of the latest event that gave the car's details."""
+    stated: list[tuple[datetime, list[str]]] = field(default_factory=list)
+    """Each pair is the time of an event, and the fields and flags on which that event has the last word."""
     unswapped: DepartureScheduled | None = None
     """This is the departure that the car was booked on before its first swap, or None if it was never swapped."""
+    swap: SwapRecord | None = None
+    keeps_booking: bool = False
+    """This is true once a person has put the car's booking back, or rejected its swap. It is not swapped again."""
 
     place: Place = "missing"
     track: str | None = None
@@ -141,7 +168,13 @@ class Car:
     arrived_at: datetime | None = None
     humped_at: datetime | None = None
     sorted_for: str | None = None
-    """This is the car's `BlockId` in its hump list, as text. It is kept for a car that was booked on no train."""
+    """This is the `BlockId` that the car had in its hump list, as text."""
+    sorted_on: str | None = None
+    """This is the track on which its hump list built that block. The car may have rolled elsewhere."""
+    routed_at: datetime = MIN_TIME
+    """This is when a hump list last gave the car another track."""
+    joined_at_head: bool = False
+    """This is true if the car came onto its track at the head, and false if at the tail."""
     history: list[tuple[datetime, Milestone, str | None]] = field(default_factory=list, compare=False)
     """These are the latest steps of the visit, each with the fields of a `HistoryStep`, in the order received."""
 
@@ -150,6 +183,16 @@ class Car:
         if len(self.history) == HISTORY_STEPS:
             del self.history[0]
         self.history.append((at, what, detail))
+
+    @property
+    def swapped(self) -> bool:
+        """Whether the car holds a booking that was made for another."""
+        return self.booking.made_for not in (None, self.id)
+
+    @property
+    def known_loaded(self) -> bool:
+        """Whether the feed has said that the car is not empty. Of many cars it says nothing."""
+        return not self.empty and any("empty" in fields for _, fields in self.stated)
 
     @property
     def set_aside(self) -> bool:
@@ -168,6 +211,30 @@ class Car:
         It is later than `seen_at` if the car's cut was humped, and the car is only assumed to be where the plan says.
         """
         return max(self.seen_at, self.humped_at or MIN_TIME)
+
+
+@dataclass(slots=True)
+class FormerCar:
+    """This is a car that has lately left the yard, or was given up. It is kept in case it turns up again."""
+
+    at: datetime
+    left_on: str | None
+    """This is the outbound train that took it, if one did."""
+    record: str
+    """This is its `Car` as JSON, which takes a fraction of the memory and is seldom read."""
+
+
+@dataclass(slots=True)
+class Assumption:
+    """This is what yardd inferred from a `train.departed` or an `order.completed` that listed no cars."""
+
+    kind: Literal["departure", "order"]
+    name: str
+    at: datetime
+    wanted: list[str]
+    """These are the train's destinations, or the order's car types."""
+    cars: dict[str, str | None]
+    """These cars were taken to have left. Each maps to the track that it stood on."""
 
 
 @dataclass(slots=True)
@@ -241,7 +308,17 @@ class WorkshopOrder:
     priority: int = 1
     started: bool = False
     pulled: dict[str, str] = field(default_factory=dict)
-    """These promised cars have been delivered. Each maps to its type."""
+    """These cars have been delivered. Each maps to its type."""
+
+    @property
+    def outstanding(self) -> Counter[str]:
+        """How many cars of each type are still to be delivered."""
+        return Counter(self.demand) - Counter(self.pulled.values())
+
+    @property
+    def urgency(self) -> tuple[int, datetime]:
+        """A key that sorts the most urgent order first."""
+        return -self.priority, self.due_at or MAX_TIME
 
 
 @dataclass(slots=True)
@@ -333,6 +410,8 @@ class Yard:
     """This is the whole state of one yard. It follows from the yard's journal, and from nothing else."""
 
     id: str
+    format: int = 1
+    """Entries change the yard by the rules of this format. A snapshot of format 1 does not name it."""
     seq: int = 0
     """This is the number of the last journal entry that was applied."""
     clock: datetime = MIN_TIME
@@ -402,8 +481,10 @@ class Yard:
     """These events wait for something that they name. Each is kept under its digest."""
     feeds: dict[str, SourceSequence] = field(default_factory=dict)
     """This follows the `sequence` of each event source."""
-    gone: dict[EntityKind, dict[str, datetime]] = field(default_factory=dict)
+    gone: dict[GoneKind, dict[str, datetime]] = field(default_factory=dict)
     """This says when each departed car and each finished piece of work left, so that late news cannot bring it back."""
+    former_cars: dict[str, FormerCar] = field(default_factory=dict)
+    assumptions: list[Assumption] = field(default_factory=list)
     horizon: datetime = MIN_TIME
     """The yard has forgotten something this recent, so it cannot judge an event from before this time."""
 
@@ -420,15 +501,21 @@ class Yard:
             return decision.data
         return None
 
-    def mark_gone(self, kind: EntityKind, name: str, at: datetime) -> None:
+    def kind_of_track_under(self, car: Car) -> TrackKind | None:
+        return self.tracks[car.track].spec.kind if car.track else None
+
+    def on_closed_track(self, car: Car) -> bool:
+        return car.track is not None and self.tracks[car.track].closed
+
+    def mark_gone(self, kind: GoneKind, name: str, at: datetime) -> None:
         """Remember that a thing left the yard, or was finished, at this time."""
         self.gone.setdefault(kind, {})[name] = at
 
-    def gone_at(self, kind: EntityKind, name: str) -> datetime | None:
+    def gone_at(self, kind: GoneKind, name: str) -> datetime | None:
         """Return when a thing of this name last left, or None if the yard remembers no such thing."""
         return self.gone[kind].get(name) if kind in self.gone else None
 
-    def gone_since(self, kind: EntityKind, name: str, at: datetime) -> bool:
+    def gone_since(self, kind: GoneKind, name: str, at: datetime) -> bool:
         """Tell whether a thing left after `at`, which makes news of it from that time out of date."""
         left_at = self.gone_at(kind, name)
         return left_at is not None and at < left_at

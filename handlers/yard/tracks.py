@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from handlers.yard.alerts import clear_alert
-from handlers.yard.cars import may_move, register_car
-from handlers.yard.orders import record_pulled_cars
+from handlers.yard.cars import may_move, register_sighted_car, sighted_car
+from handlers.yard.orders import record_pulled_cars, record_substitutes
 from handlers.yard.places import alert_on_contradictions, mark_missing, put_on_track
 from handlers.yard.refusals import require_car, require_room_for_cars, require_track
 from handlers.yard.state import Aspect, Car, InboundTrain, TrackState, Yard
@@ -19,7 +19,7 @@ def track_reported(yard: Yard, data: TrackReported, at: datetime) -> None:
         track.reported_at = at
         clear_alert(yard, "car_in_two_places", data.track, f"{data.track} has been reported.")
 
-    reported = [register_car(yard, car, at) for car in data.cars if may_move(yard, car.id, at, track)]
+    reported = [register_sighted_car(yard, car, at) for car in data.cars if may_move(yard, car.id, at, track)]
     from_elsewhere = (car for car in reported if car.track != data.track)
     alert_on_contradictions(yard, from_elsewhere, f"reported on {data.track}")
 
@@ -38,7 +38,7 @@ def cars_moved(yard: Yard, data: CarsMoved, at: datetime) -> None:
     for index, car in enumerate(data.cars):
         require_car(yard, f"data.cars[{index}]", car, at)
 
-    cars = [yard.cars[car] for car in data.cars if may_move(yard, car, at, track)]
+    cars = [sighted_car(yard, car, at) for car in data.cars if may_move(yard, car, at, track)]
     _place_cars(yard, cars, track, at, at_head=data.end == "head")
 
 
@@ -53,8 +53,11 @@ def track_closed_or_opened(yard: Yard, data: TrackClosed | TrackOpened, at: date
 
 def _place_cars(yard: Yard, cars: list[Car], track: TrackState, at: datetime, *, at_head: bool) -> None:
     """Put cars on a track, and follow up what that means for workshop orders and inbound trains."""
+    from_storage = [car for car in cars if yard.kind_of_track_under(car) == "storage" or car.place == "missing"]
     put_on_track(yard, cars, track, at, at_head=at_head)
     record_pulled_cars(yard, cars)
+    if track.spec.kind == "repair" and yard.format > 1:
+        record_substitutes(yard, from_storage)
     trains = {car.train for car in cars if car.train}
     for train in trains:
         _reorder_train_as_it_stands(yard, yard.trains[train], track)

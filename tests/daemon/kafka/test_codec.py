@@ -27,7 +27,7 @@ def records_of(*items):
 def test_the_stored_format_stays_as_it_is():
     (part,) = encode(ENTRIES)
 
-    assert part.headers == [("format", b"1"), ("kind", b"entries"), ("part", b"1/1")]
+    assert part.headers == [("format", b"2"), ("kind", b"entries"), ("part", b"1/1")]
     assert part.value.split(b"\n") == [
         b'1 2026-03-02T10:00:00+00:00 event {"with": "some spaces"}',
         b"2 2026-03-02T10:01:00+00:00 tick null",
@@ -54,9 +54,9 @@ def test_an_item_whose_first_part_is_trimmed_away_is_passed_over():
 
 def test_a_record_of_another_format_is_refused_with_its_place():
     (record,) = records_of(ENTRIES)
-    record.headers = [("format", b"2")]
+    record.headers = [("format", b"99")]
 
-    with pytest.raises(UnreadableJournal, match="journal/0@0 has format 2"):
+    with pytest.raises(UnreadableJournal, match="journal/0@0 has format 99"):
         JournalDecoder().feed(record)
 
 

@@ -115,7 +115,7 @@ def write_journal(folder, events):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ("PRAGMA user_version = 99", "has format 99, and this release reads format 1"),
+        ("PRAGMA user_version = 99", "has format 99, and this release reads formats 1 to 2"),
         ("UPDATE snapshots SET body = x'00'", "snapshot 0 of yard swaps is damaged"),
         ("DELETE FROM entries WHERE seq = 3", "the journal of yard swaps jumps from 2 to 4"),
     ],

@@ -283,7 +283,8 @@ def test_a_yard_does_not_grow_with_its_age():
             snapshot_bytes[day] = len(scenario.snapshots[-1].body)
 
     assert scenario.rejections == []
-    assert scenario.alerts == []
+    # With no planner, nothing shows which cars an order has got. Even those alerts do not pile up.
+    assert scenario.alerts == [("delivery_unclear", "W60")]
     assert snapshot_bytes[59] < 1.1 * snapshot_bytes[20]
 
 

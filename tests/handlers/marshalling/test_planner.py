@@ -38,7 +38,7 @@ def test_the_next_cuts_get_tracks_of_their_own_and_later_ones_wait():
 @pytest.mark.parametrize("booking", [{"booked_on": "F"}, {}], ids=["booked", "unbooked"])
 def test_a_destination_collects_across_cuts_and_overflows_when_its_track_is_full(booking):
     scenario = yard_with(length_m=60)
-    scenario.schedule("F", "20:00", destination="z")
+    scenario.schedule("F", "20:00", destination="a" if booking else "z")
     arrive_and_plan(scenario, "A", cars_for("aa", **booking))
     scenario.tell(2, "cut.humped", cut="A")
 
@@ -59,8 +59,8 @@ def test_an_unbooked_destination_in_several_cuts_gets_a_track_of_its_own():
 
 def test_tracks_are_freed_as_trains_leave():
     scenario = yard_with(classification_tracks=1, length_m=40)
-    scenario.schedule("F", "10:00")
-    scenario.schedule("G", "30:00", service="G")
+    scenario.schedule("F", "10:00", destinations=list("abc"))
+    scenario.schedule("G", "30:00", service="G", destinations=list("abc"))
     arrive_and_plan(scenario, "A", cars_for("aa", booked_on="F"))
     scenario.tell(2, "cut.humped", cut="A")
     (alert,) = arrive_and_plan(scenario, "B", cars_for("b", first_id=10, booked_on="G"), when=3)
@@ -74,8 +74,8 @@ def test_tracks_are_freed_as_trains_leave():
 
 def test_a_later_train_may_stand_behind_an_earlier_one_but_not_before_it():
     scenario = yard_with(classification_tracks=1)
-    scenario.schedule("F", "10:00")
-    scenario.schedule("G", "30:00", service="G")
+    scenario.schedule("F", "10:00", destinations=list("abc"))
+    scenario.schedule("G", "30:00", service="G", destinations=list("abc"))
     earlier_then_later = cars_for("a", booked_on="F") + cars_for("b", first_id=1, booked_on="G")
 
     (hump_list,) = arrive_and_plan(scenario, "A", earlier_then_later)
@@ -92,8 +92,8 @@ def test_a_later_train_may_stand_behind_an_earlier_one_but_not_before_it():
 
 def test_a_car_that_will_miss_its_train_is_sorted_for_the_next():
     scenario = yard_with()
-    scenario.schedule("F1", "5:00")
-    scenario.schedule("F2", "29:00")
+    scenario.schedule("F1", "5:00", destinations=list("abc"))
+    scenario.schedule("F2", "29:00", destinations=list("abc"))
     arrive(scenario, "A", cars_for("a", booked_on="F1"))
 
     (hump_list,) = scenario.plan("marshalling.planned")
@@ -103,7 +103,7 @@ def test_a_car_that_will_miss_its_train_is_sorted_for_the_next():
 
 def test_a_later_train_that_is_not_scheduled_yet_is_named_by_its_service_and_time():
     scenario = yard_with()
-    scenario.schedule("F1", "5:00")
+    scenario.schedule("F1", "5:00", destinations=list("abc"))
     arrive(scenario, "A", cars_for("a", booked_on="F1"))
 
     (hump_list,) = scenario.plan("marshalling.planned")
@@ -113,7 +113,7 @@ def test_a_later_train_that_is_not_scheduled_yet_is_named_by_its_service_and_tim
 
 def test_cars_whose_train_has_left_collect_for_the_next_of_its_service():
     scenario = yard_with()
-    scenario.schedule("F1", "5:00")
+    scenario.schedule("F1", "5:00", destinations=list("abc"))
     arrive(scenario, "A", cars_for("a", booked_on="F1"))
     scenario.tell("5:00", "train.departed", train="F1")
     scenario.plan()
@@ -127,7 +127,7 @@ def test_cars_whose_train_has_left_collect_for_the_next_of_its_service():
 
 def test_a_train_of_several_destinations_is_built_across_cuts_on_the_fewest_tracks():
     scenario = yard_with(cuts_ahead=1)
-    scenario.schedule("F", "20:00")
+    scenario.schedule("F", "20:00", destinations=list("abc"))
     arrive(scenario, "A", cars_for("aabbc", booked_on="F"))
     arrive_and_plan(scenario, "B", cars_for("bdd", first_id=10, booked_on="F"))
 
@@ -145,7 +145,7 @@ def test_a_train_of_several_destinations_is_built_across_cuts_on_the_fewest_trac
 
 def test_with_too_few_tracks_the_advised_passes_sort_the_train():
     scenario = yard_with(classification_tracks=2)
-    scenario.schedule("F", "20:00")
+    scenario.schedule("F", "20:00", destinations=list("abc"))
 
     first_list, advice = arrive_and_plan(scenario, "A", cars_for("abcabcaabcc", booked_on="F"))
 
@@ -169,7 +169,7 @@ def test_with_too_few_tracks_the_advised_passes_sort_the_train():
 
 def test_cars_humped_again_after_their_cut_off_still_leave_with_their_train():
     scenario = yard_with()
-    scenario.schedule("F", "10:00")
+    scenario.schedule("F", "10:00", destinations=list("abc"))
     arrive_and_plan(scenario, "A", cars_for("aaa", booked_on="F"))
     scenario.tell("3:00", "cut.humped", cut="A")
     scenario.tell("8:00", "car.corrected", car={"id": "1", "flags": ["bad_order"]})
@@ -221,7 +221,7 @@ def test_an_alert_says_when_no_pull_order_gives_enough_buffer_cars():
 
 
 def test_the_built_train_is_watched_on_a_closed_track_and_on_the_departure_track(scenario):
-    scenario.schedule("F", "20:00")
+    scenario.schedule("F", "20:00", destinations=list("abc"))
     scenario.tell(1, "track.reported", track="C1", cars=cars_for("a", booked_on="F"))
     scenario.tell(1, "track.closed", track="C1")
     scenario.tell(1, "track.reported", track="D1", cars=cars_for("b", first_id=5, flags=["hazmat"]))

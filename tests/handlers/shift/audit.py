@@ -4,6 +4,7 @@ It judges by that yard's truth alone. It uses no code of the planner, and so rea
 blocks as any consumer of the messages would.
 """
 
+import math
 from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -122,13 +123,16 @@ def _audit_makeup(plan, world):
             continue
         for car in cars:
             block = f"{cut} on {car.booked_on}" if car.booked_on else f"{cut} to {car.destination}"
-            train = plan.makeup.get(block)
-            departure = world.timetable.departures.get(train)
-            if departure is None:
-                continue
-            loads[train] += 1
-            assert car.destination in departure.destinations
-            if departure.max_cars:
-                assert loads[train] <= departure.max_cars, f"{train} is too long"
-            assert plan.ends[f"{train}/open"] <= plan.starts[hump]
-            assert plan.ends[hump] <= world.timetable.cut_off(train), f"{cut} misses {train}"
+            loads[plan.makeup.get(block)] += 1
+            for train in _trains_of_block(plan, block) & world.timetable.departures.keys():
+                assert car.destination in world.timetable.departures[train].destinations
+                assert plan.ends[f"{train}/open"] <= plan.starts[hump]
+                assert plan.ends[hump] <= world.timetable.cut_off(train), f"{cut} misses {train}"
+
+    for train, departure in world.timetable.departures.items():
+        assert loads[train] <= (departure.max_cars or math.inf), f"{train} is too long"
+
+
+def _trains_of_block(plan, block):
+    """Return the train of a whole block, or the trains of its parts."""
+    return {train for name, train in plan.makeup.items() if name.partition(", part ")[0] == block}

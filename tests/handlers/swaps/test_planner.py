@@ -30,8 +30,8 @@ def queue_car_1_by_itself(scenario):
 @pytest.fixture
 def scenario(scenario):
     """Car 1, on train A, has time to spare for W. Whatever comes on train B is humped at 12:00, and misses E."""
-    scenario.schedule("W", "25:00", service="W")
-    scenario.schedule("E", "15:00", service="E")
+    scenario.schedule("W", "25:00", service="W", destination="w")
+    scenario.schedule("E", "15:00", service="E", destination="e")
     scenario.tell("8:00", "train.arrived", train="A", track="R1", cars=[empty_car("1", "W")])
     scenario.queue("8:00", A="9:00", B="12:00")
     return scenario
@@ -142,13 +142,14 @@ def test_a_humped_car_does_not_swap_even_if_it_is_queued_again(scenario):
 
 
 def test_a_promised_car_does_not_swap(scenario):
-    # Only an unbooked car in storage can be promised. It stays so when it is booked again, as its request has started.
+    # Only an unbooked car in storage can be promised. Once it is fetched for its request, it stays so even if booked.
     scenario.tell("8:01", "cars.moved", cars=["1"], track="S1")
-    scenario.tell("8:01", "car.corrected", car={"id": "1", "booked_on": None})
+    scenario.tell("8:01", "car.corrected", car={"id": "1", "booked_on": None, "destination": None})
     scenario.tell("8:02", "cars.requested", request="Q", region="mill", types=["box"], count=1)
     scenario.plan()
     scenario.tell("8:03", "request.started", request="Q")
-    scenario.tell("8:03", "car.corrected", car={"id": "1", "booked_on": "W"})
+    scenario.tell("8:03", "cars.moved", cars=["1"], track="R1")
+    scenario.tell("8:03", "car.corrected", car={"id": "1", "booked_on": "W", "destination": "w"})
 
     train_b_arrives(scenario)
     queue_car_1_by_itself(scenario)
@@ -160,7 +161,7 @@ def test_a_promised_car_does_not_swap(scenario):
 
 @pytest.mark.parametrize(("limit_m", "swaps"), [(39, 0), (40, 1)])
 def test_a_departures_limit_counts_all_the_cars_booked_on_it(scenario, limit_m, swaps):
-    scenario.schedule("E", "15:00", service="E", told="8:05", max_length_m=limit_m)
+    scenario.schedule("E", "15:00", service="E", destination="e", told="8:05", max_length_m=limit_m)
     scenario.tell("8:05", "car.corrected", car={"id": "1", "length_m": 20})
     loaded_car = car("3", booked_on="E", length_m=20)
 
@@ -179,7 +180,7 @@ def test_a_later_eta_moves_the_queued_hump_time_and_replans(on_time):
 
 
 def test_a_retimed_departure_replans(on_time):
-    on_time.schedule("E", "13:20", service="E", told="8:10")
+    on_time.schedule("E", "13:20", service="E", destination="e", told="8:10")
 
     assert len(on_time.plan("swaps")) == 1
 

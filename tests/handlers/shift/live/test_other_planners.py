@@ -8,7 +8,7 @@ from tests.support.events import car, cars, stamp
 
 def test_marshalling_takes_the_plans_track_and_its_train_for_unbooked_cars():
     scenario = small_yard(planners=("shift", "marshalling"))
-    # F1 has room for one more car, so the two unbooked ones must wait for F2.
+    # F1 has room for one more car, so the second unbooked one must wait for F2.
     scenario.schedule("F1", "14:00", told="5:00", max_cars=3)
     consist = [*cars("a1", "a2", booked_on="F1"), *cars("u1", "u2", destination="west")]
     scenario.tell("5:00", "track.reported", track="C1", cars=cars("g", booked_on="G"))
@@ -19,9 +19,9 @@ def test_marshalling_takes_the_plans_track_and_its_train_for_unbooked_cars():
     plan = shift_plan_in_effect(scenario.yard)
     f1_track = resource_for(plan, "F1/open", "classification_track")
     f2_track = resource_for(plan, "F2/open", "classification_track")
-    assert plan.makeup == {"A on F1": "F1", "A to west": "F2"}
-    assert [move.block for move in hump_list.moves] == ["train F1", "train F1", "train F2", "train F2"]
-    assert [move.track for move in hump_list.moves] == [f1_track, f1_track, f2_track, f2_track]
+    assert plan.makeup == {"A on F1": "F1", "A to west, part 1": "F1", "A to west, part 2": "F2"}
+    assert [move.block for move in hump_list.moves] == ["train F1", "train F1", "train F1", "train F2"]
+    assert [move.track for move in hump_list.moves] == [f1_track, f1_track, f1_track, f2_track]
 
 
 def test_swaps_go_by_the_plans_hump_times_and_the_plan_by_their_bookings():

@@ -1,0 +1,65 @@
+"""Telling a new booking in an event from one that only repeats what the feed, or yardd, has said before.
+
+A feed may never hear of a swap or a roll, and go on repeating the old booking. Or it may follow them, and echo each
+one back, perhaps late. Neither is news. A correction is different: its sender means what it says.
+"""
+
+from dataclasses import replace
+from datetime import datetime
+
+from handlers.yard.bookings import new_booking, rebook, rolled_booking
+from handlers.yard.state import Booking, Car, SwapRecord, Yard
+from handlers.yard.swapping import release_from_swap
+from schemas.stock import CarDetails
+
+
+def take_booking(
+    yard: Yard, car: Car, details: CarDetails, news: set[str], at: datetime, *, is_correction: bool
+) -> None:
+    """Take the train or the destination that an event gives. `news` says which of the two it has the last word on."""
+    told = told_booking(car, details, news)
+    # A correction from before a swap cannot have been meant to undo it.
+    means_it = is_correction and (car.swap is None or at >= car.swap.at)
+    if told == car.told and not means_it:
+        return
+    car.told = told
+
+    if car.swap:
+        if _only_echoes_a_swap(yard, car, car.swap, news, means_it=means_it):
+            return
+        release_from_swap(yard, car, at)
+        car.keeps_booking = means_it
+
+    booking = car.booking
+    if "destination" in news and told.destination != booking.destination:
+        # A car that is diverted was not booked on its train for the new destination.
+        is_first_destination = booking.destination is None
+        through = is_first_destination and new_booking(yard, booking.train, told.destination).through
+        booking = replace(booking, destination=told.destination, through=through)
+    # A feed that only confirms a roll starts no new booking.
+    if "booked_on" in news and told.train != booking.train:
+        booking = new_booking(yard, told.train, booking.destination)
+        car.unswapped = None
+    rebook(yard, car, booking, at)
+
+
+def told_booking(car: Car, details: CarDetails, news: set[str]) -> Booking:
+    """Return the car's booking as the feed has it after this event."""
+    return Booking(
+        train=details.booked_on if "booked_on" in news else car.told.train,
+        destination=details.destination if "destination" in news else car.told.destination,
+    )
+
+
+def _only_echoes_a_swap(yard: Yard, car: Car, swap: SwapRecord, news: set[str], *, means_it: bool) -> bool:
+    """Tell whether the feed's booking is one that a swap gave the car. If it means it, only the present one counts."""
+    if car.swapped and _agrees(yard, car.told, car.booking, news):
+        return True
+    return not means_it and any(_agrees(yard, car.told, booking, news) for booking in swap.given)
+
+
+def _agrees(yard: Yard, told: Booking, booking: Booking, news: set[str]) -> bool:
+    """Tell whether the fields in `news` describe this booking, before or after it has rolled."""
+    if "destination" in news and told.destination != booking.destination:
+        return False
+    return "booked_on" not in news or booking.train in (told.train, rolled_booking(yard, told).train)
