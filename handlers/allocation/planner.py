@@ -171,6 +171,7 @@ PLANNER = Planner(
             Aspect.LAYOUT,
             Aspect.CLOCK,
             Aspect.CUTS,
+            Aspect.RECEIVING,
             Aspect.BOOKINGS,
             Aspect.STORAGE,
             Aspect.BOWL,

@@ -82,7 +82,9 @@ def _proposal(problem: HumpOrderProblem, order: list[str]) -> HumpOrderProposed:
 # There is no `confirm`, because advice is never put up for approval.
 PLANNER: Planner[HumpOrderProblem, HumpOrderPlan, HumpOrderProposed] = Planner(
     name="hump_order",
-    reads=frozenset({Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.SHIFT}),
+    reads=frozenset(
+        {Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.RECEIVING, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.SHIFT}
+    ),
     writes=frozenset({Aspect.ADVICE}),
     build_problem=build_problem,
     solver="handlers.hump_order.solver:solve",

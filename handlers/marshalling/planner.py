@@ -97,7 +97,16 @@ def _in_the_same_order(old: list[str], new: list[str]) -> bool:
 PLANNER = Planner(
     name="marshalling",
     reads=frozenset(
-        {Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.BOWL, Aspect.SHIFT}
+        {
+            Aspect.LAYOUT,
+            Aspect.CLOCK,
+            Aspect.CUTS,
+            Aspect.RECEIVING,
+            Aspect.BOOKINGS,
+            Aspect.TIMETABLE,
+            Aspect.BOWL,
+            Aspect.SHIFT,
+        }
     ),
     writes=frozenset({Aspect.HUMP_LISTS}),
     build_problem=build_problem,

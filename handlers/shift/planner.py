@@ -85,7 +85,16 @@ def salvage(yard: Yard, planned: ShiftPlanned) -> ShiftPlanned | None:
 PLANNER = Planner(
     name="shift",
     reads=frozenset(
-        {Aspect.LAYOUT, Aspect.CLOCK, Aspect.CUTS, Aspect.BOOKINGS, Aspect.TIMETABLE, Aspect.BOWL, Aspect.WORK}
+        {
+            Aspect.LAYOUT,
+            Aspect.CLOCK,
+            Aspect.CUTS,
+            Aspect.RECEIVING,
+            Aspect.BOOKINGS,
+            Aspect.TIMETABLE,
+            Aspect.BOWL,
+            Aspect.WORK,
+        }
     ),
     writes=frozenset({Aspect.SHIFT}),
     build_problem=build_problem,

@@ -98,6 +98,7 @@ PLANNER = Planner(
             Aspect.LAYOUT,
             Aspect.CLOCK,
             Aspect.CUTS,
+            Aspect.RECEIVING,
             Aspect.BOOKINGS,
             Aspect.TIMETABLE,
             Aspect.PROMISES,

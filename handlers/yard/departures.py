@@ -4,12 +4,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from handlers.yard import format_1
-from handlers.yard.alerts import clear_alert, describe_places, raise_alert
+from handlers.yard.alerts import describe_places, raise_alert
+from handlers.yard.assumptions import take_back_assumption
 from handlers.yard.bookings import honours, rebook, rolled_booking, scheduled_departures
-from handlers.yard.former_cars import bring_back_car
 from handlers.yard.inferred_consists import infer_consist
-from handlers.yard.late_news import latest_assumption
-from handlers.yard.places import put_on_track, remove_departed_car, take_off_track
+from handlers.yard.places import remove_departed_car
 from handlers.yard.refusals import require_known, require_room
 from handlers.yard.state import Aspect, Assumption, Booking, Car, Departure, Yard
 from handlers.yard.swapping import undo_swap
@@ -111,7 +110,8 @@ def _mark_unknown_cars_gone(yard: Yard, cars: list[str], at: datetime) -> None:
 
 def _take_listed_cars(yard: Yard, train: str, car_ids: list[str], at: datetime) -> None:
     """Take out the cars that a train is reported to have. The list replaces whatever was inferred of that train."""
-    _take_back_assumption(yard, train, car_ids, at)
+    if train not in yard.departures:
+        take_back_assumption(yard, "departure", train, listed=car_ids, at=at)
     _mark_unknown_cars_gone(yard, car_ids, at)
     known = [yard.cars[car] for car in car_ids if car in yard.cars]
     leaving = [car for car in known if not _has_later_news(yard, car, at)]
@@ -151,27 +151,6 @@ def _take_inferred_cars(yard: Yard, departure: DepartureScheduled, at: datetime)
     stood_on = {car.id: car.track for car in leaving}
     yard.assumptions.append(Assumption("departure", train, at, departure.destinations, stood_on))
     _remove_cars(yard, leaving, train, at)
-
-
-def _take_back_assumption(yard: Yard, train: str, car_ids: list[str], at: datetime) -> None:
-    """Bring back the cars that were taken to have left on a train, and that its list lacks."""
-    assumption = latest_assumption(yard, "departure", train)
-    if assumption is None or train in yard.departures:
-        return
-    yard.assumptions.remove(assumption)
-    clear_alert(yard, "departure_unclear", train, f"The cars of {train} have been listed.")
-    clear_alert(yard, "late_news", train, f"The cars of {train} have been listed.")
-
-    for car_id, track in reversed(assumption.cars.items()):
-        former = yard.former_cars.get(car_id)
-        if car_id in car_ids or former is None or former.at != assumption.at:
-            continue
-        car = bring_back_car(yard, car_id, at)
-        del yard.gone["car"][car_id]
-        if track in yard.tracks:
-            put_on_track(yard, [car], yard.tracks[track], assumption.at, at_head=True)
-        else:
-            take_off_track(yard, car, "bowl")
 
 
 def _remove_cars(yard: Yard, cars: list[Car], train: str, at: datetime) -> None:

@@ -19,7 +19,8 @@ from handlers.yard.swapping import recall_unfit_car, type_group_of, why_unfit_to
 from schemas.decisions import RetrievalPlanned, plan_key
 from schemas.events import DepartureScheduled
 
-UNKNOWN_PARTNER = "a car that has left"
+UNKNOWN_PARTNER = ""
+"""This stands for the car that a booking was made for, where that car has left. No car has this id."""
 
 
 def cars_ready_for(yard: Yard, departure: DepartureScheduled, at: datetime) -> list[Car]:

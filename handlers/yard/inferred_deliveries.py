@@ -45,15 +45,22 @@ def _cars_still_to_pull(yard: Yard, order: WorkshopOrder, plan: RetrievalPlanned
 def _has_signs_of_other_work(yard: Yard, order: WorkshopOrder) -> bool:
     """Tell whether the reports speak against the plan's having been carried out unseen.
 
-    A feed that has shown one car reaching the workshop would have shown the others. And a car of a wanted type that has
-    gone missing may have been taken in place of a planned one.
+    A feed that has shown one car reaching the workshop would have shown the others. And a free car of a wanted type
+    that has gone missing, or to a repair track, may have been taken in place of a planned one.
     """
     pulled = [yard.cars[car] for car in order.pulled if car in yard.cars]
     if any(yard.kind_of_track_under(car) == "repair" for car in pulled):
         return True
-    lost = [car for car in yard.cars.values() if car.place == "missing" and car.missed_at >= order.told_at]
-    others = [car for car in lost if car not in pulled and is_free(yard, car, "order")]
-    return any(car.type in order.outstanding for car in others)
+    wanted = order.outstanding
+    others = [car for car in yard.cars.values() if car.type in wanted and car.id not in order.pulled]
+    return any(is_free(yard, car, "order") and _has_strayed_since(yard, car, order.told_at) for car in others)
+
+
+def _has_strayed_since(yard: Yard, car: Car, since: datetime) -> bool:
+    if car.place == "missing":
+        return car.missed_at >= since
+    was_moved = any(what == "placed" and at >= since for at, what, _ in car.history)
+    return was_moved and yard.kind_of_track_under(car) == "repair"
 
 
 def _could_be_pulled(yard: Yard, car: Car) -> bool:

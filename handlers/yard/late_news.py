@@ -5,7 +5,6 @@ from a later event. An inference cannot be made again on a yard that has moved o
 """
 
 from datetime import datetime, timedelta
-from typing import Literal
 
 from handlers.wording import listed
 from handlers.yard.alerts import MOST_CARS_NAMED, raise_alert
@@ -30,12 +29,6 @@ def follow_up_late_news(yard: Yard, data: events.EventData, at: datetime) -> Non
                 "change which have left. Send that event again with `cars`, or report the tracks."
             )
             raise_alert(yard, "late_news", assumption.name, reason)
-
-
-def latest_assumption(yard: Yard, kind: Literal["departure", "order"], name: str) -> Assumption | None:
-    """Return what was last inferred of the cars of this train or order, if anything was."""
-    about_it = (assumption for assumption in reversed(yard.assumptions) if assumption.name == name)
-    return next((assumption for assumption in about_it if assumption.kind == kind), None)
 
 
 def _take_late_details(yard: Yard, details: stock.Car, at: datetime, *, is_forecast: bool) -> None:

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from handlers.yard import format_1
-from handlers.yard.alerts import clear_alert
+from handlers.yard.assumptions import take_back_assumption
 from handlers.yard.inferred_deliveries import infer_delivery
 from handlers.yard.places import remove_departed_car
 from handlers.yard.promises import is_free, promises_by_car
@@ -49,8 +49,8 @@ def order_completed(yard: Yard, data: OrderCompleted, at: datetime) -> None:
     order = _close_order(yard, data.order, at)
     if order is None:
         if data.cars is not None and yard.format > 1:
+            take_back_assumption(yard, "order", data.order, listed=data.cars, at=at)
             _remove_delivered_cars(yard, data.cars, at)
-            clear_alert(yard, "delivery_unclear", data.order, f"The cars of order {data.order} have been listed.")
         return
 
     if yard.format == 1:

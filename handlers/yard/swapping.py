@@ -97,7 +97,7 @@ def recall_unfit_car(yard: Yard, car: Car, cause: str, at: datetime) -> None:
 def suspend_swap(yard: Yard, car: Car, cause: str, at: datetime) -> None:
     """Undo the swap of a car that is set aside. If it is too late for that, the car can still serve it afterwards."""
     if car.swapped and not undo_swap_if_easy(yard, car, cause, at):
-        outcome = f"It keeps the place of {car.booking.made_for} {_describe(car.booking)}, and may miss it."
+        outcome = f"It keeps the place that it has taken {_describe(car.booking)}, and may miss that train."
         raise_alert(yard, "swap_broken", car.id, f"{car.id} {cause}, and it is too late to undo its swap. {outcome}")
 
 
@@ -160,10 +160,10 @@ def _alert_on_partner(yard: Yard, car: Car, cause: str) -> None:
     """Raise the alert for a swap of which only this car's half can be undone."""
     assert car.swap is not None
     if partner := _partner_of(yard, car):
-        stuck = f"{partner.id} is already sorted, and keeps its place {_describe(partner.booking)}"
+        stuck = f"Its partner {partner.id} is already sorted, and still goes {_describe(partner.booking)}"
     else:
-        stuck = f"Its partner has already left with its booking {_describe(car.swap.own)}"
-    unfilled = f"No car fills the place of {car.booking.made_for} {_describe(car.booking)}"
+        stuck = f"Its partner has already left, booked {_describe(car.swap.own)}"
+    unfilled = f"No car fills the place that it had taken {_describe(car.booking)}"
     raise_alert(yard, "swap_broken", car.id, f"{car.id} {cause}, which ends its swap. {stuck}. {unfilled}.")
 
 

@@ -186,8 +186,8 @@ def test_a_retimed_departure_replans(on_time):
 
 
 def test_a_cancelled_departure_replans(on_time):
-    on_time.schedule("E0", "13:10", service="X", told="8:05")
-    on_time.schedule("E1", "13:20", service="X", told="8:05")
+    on_time.schedule("E0", "13:10", service="X", told="8:05", destination="e")
+    on_time.schedule("E1", "13:20", service="X", told="8:05", destination="e")
     on_time.tell("8:05", "car.corrected", car={"id": "2", "booked_on": "E0"})
     on_time.tell("8:05", "departure.cancelled", train="E0")
 

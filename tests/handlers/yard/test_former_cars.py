@@ -1,0 +1,82 @@
+"""A car that was thought gone and turns up keeps what was known of it."""
+
+import pytest
+
+from tests.support.events import car, cars, stamp
+from tests.support.two_trains import correct, destination_of, for_gent, reason_of, yard_with_two_trains
+
+
+@pytest.fixture
+def scenario():
+    """Return a yard that takes the tank car T, with dangerous goods, to have left on G1."""
+    scenario = yard_with_two_trains(planners=[])
+    scenario.schedule("G2", "39:00", service="G", destination="Gent")
+    scenario.tell("9:00", "track.reported", track="C1", cars=[for_gent("T", flags=["hazmat", "private"], weight_t=80)])
+    scenario.tell("15:00", "train.departed", train="G1")
+    assert scenario.yard.cars == {}
+    return scenario
+
+
+@pytest.mark.parametrize(
+    ("event", "data"),
+    [
+        ("track.reported", {"track": "C2", "cars": cars("T")}),
+        ("cars.moved", {"track": "C2", "cars": ["T"]}),
+        ("car.humped", {"track": "C2", "car": "T"}),
+    ],
+)
+def test_any_sighting_brings_it_back_whole(scenario, event, data):
+    scenario.tell("15:30", event, **data)
+
+    (back,) = scenario.view.tracks[4].cars
+    assert back.flags == ("hazmat", "private")
+    assert back.weight_t == 80
+    assert back.destination == "Gent"
+    assert back.booked_on == "G2"
+    assert scenario.alerts == [("car_turned_up", "G1")]
+
+
+def test_a_flag_that_comes_while_it_is_thought_gone_is_alerted_and_kept(scenario):
+    correct(scenario, "15:10", "T", add_flags=["bad_order"])
+    assert "is thought to have left on G1" in reason_of(scenario, "left_on_wrong_train")
+
+    scenario.tell("15:30", "cars.moved", cars=["T"], track="W1")
+
+    assert scenario.yard.cars["T"].flags == ("bad_order", "hazmat", "private")
+
+
+@pytest.mark.parametrize(
+    ("details", "flags"),
+    [
+        ({}, ("hazmat", "private")),
+        ({"destination": "Gent"}, ("hazmat", "private")),
+        ({"destination": "Hof"}, ("private",)),
+        ({"empty": True}, ("private",)),
+        ({"flags": []}, ()),
+    ],
+    ids=str,
+)
+def test_on_its_next_visit_it_keeps_the_flags_that_may_still_be_true(scenario, details, flags):
+    scenario.tell("30:00", "train.arrived", train="A", track="R1", cars=[car("T", **details)])
+
+    assert scenario.yard.cars["T"].flags == flags
+    assert scenario.booked("T") == [None]
+    assert scenario.alerts == []
+
+
+def test_a_car_of_a_cancelled_train_keeps_its_details_on_another(scenario):
+    announced = [for_gent("U", booked_on="G2", flags=["hazmat"])]
+    scenario.tell("16:00", "train.expected", train="A", eta=stamp("20:00"), cars=announced)
+    scenario.tell("17:00", "train.cancelled", train="A")
+
+    scenario.tell("22:00", "train.arrived", train="B", track="R1", cars=cars("U"))
+
+    assert scenario.yard.cars["U"].flags == ("hazmat",)
+    assert destination_of(scenario, "U") == "Gent"
+
+
+def test_it_is_forgotten_in_the_end(scenario):
+    scenario.tell("99:00", "track.closed", track="C4")
+
+    assert scenario.yard.former_cars == {}
+    assert scenario.yard.assumptions == []
