@@ -49,7 +49,6 @@ class Simulation(FaultyDaemon):
 
     def _check_outcome(self, yard):
         """Hold the daemon's yard against the journal, against the truth, and against what the listener has heard."""
-        answers = [event for event in self._journalled if event["source"] == YARDMASTER]
         event_numbers = sorted(int(event["id"]) for event in self._journalled if event["source"] != YARDMASTER)
         assert not yard.waiting, "an event is still waiting"
         assert event_numbers == list(range(1, len(self.world.events) + 1)), "an event is lost or doubled"
@@ -61,4 +60,4 @@ class Simulation(FaultyDaemon):
         assert set(yard.cars) == set(self.world.cars) - self.world.departed, "a car is lost or has come back"
 
         self.listener.assert_has_heard_all_of(yard)
-        self.listener.assert_swaps_lead_to(yard, self.world.cars, answers)
+        self.listener.assert_swaps_lead_to(yard, self.world.cars)

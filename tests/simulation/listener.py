@@ -60,27 +60,37 @@ class Listener:
         alerts = {key for key, latest in self._latest_by_key.items() if latest["type"] == "yardd.alert.raised.v1"}
         assert alerts == set(yard.alerts), "an alert was never cleared"
 
-    def assert_swaps_lead_to(self, yard, cars, answers):
+    def assert_swaps_lead_to(self, yard, cars):
         """Apply the swaps in effect to the cars as first described, and check that this gives the daemon's bookings."""
         original = {name: described.get("destination") for name, described in cars.items()}
         destinations = dict(original)
-        for swap in self._swaps_in_effect(answers):
+        for swap in self._swaps_in_effect():
             for change in swap["changes"]:
-                assert destinations[change["takes_booking_of"]] == change["destination"], "a swap contradicts another"
+                source = change["takes_booking_of"]
+                # Where only one half of a swap can be undone, that car gets its own booking back.
+                takes_its_own = swap["undo"] and source == change["car"]
+                expected = original[source] if takes_its_own else destinations[source]
+                assert change["destination"] == expected, "a swap contradicts another"
+            exchanges = [change for change in swap["changes"] if change["takes_booking_of"] != change["car"]]
+            givers = sorted(change["takes_booking_of"] for change in exchanges)
+            assert givers == sorted(change["car"] for change in exchanges), "a swap loses or doubles a booking"
             destinations |= {change["car"]: change["destination"] for change in swap["changes"]}
 
-        assert Counter(destinations.values()) == Counter(original.values())
         for name, car in yard.cars.items():
-            assert car.booking.destination == destinations[name], "a swap was undone"
+            assert car.booking.destination == destinations[name], "a swap was undone in silence"
 
-    def _swaps_in_effect(self, answers):
-        """Return the swaps in the order in which they took effect. In one run, either all need approval or none."""
-        swaps = [decision["data"] for decision in self.decisions if decision["type"] == "yardd.swaps.planned.v1"]
-        swap_by_revision = {revision_of(swap): swap for swap in swaps}
-        acceptances = [answer["data"] for answer in answers if answer["type"] == "yardd.decision.accepted.v1"]
-        accepted_revisions = [revision_of(acceptance) for acceptance in acceptances]
-        accepted = [swap_by_revision[revision] for revision in accepted_revisions if revision in swap_by_revision]
-        return accepted + [swap for swap in swaps if not swap["needs_approval"]]
+    def _swaps_in_effect(self):
+        """Yield the swaps, and their undoings, in the order in which they took effect."""
+        proposals = {}
+        for decision in self.decisions:
+            data = decision["data"]
+            if decision["type"] == "yardd.swaps.planned.v1":
+                if data["needs_approval"]:
+                    proposals[revision_of(data)] = data
+                else:
+                    yield data
+            elif data.get("accepted") and revision_of(data) in proposals:
+                yield proposals.pop(revision_of(data))
 
     def _hear_new_decision(self, decision):
         self.decisions.append(decision)

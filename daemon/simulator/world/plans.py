@@ -7,7 +7,6 @@ from daemon.simulator.world.physical_yard import ImpossibleMove, PhysicalYard
 from schemas.decisions import DecisionAnswered, DecisionData, DecisionWithdrawn, Planned, SwapsPlanned
 
 PlannedT = TypeVar("PlannedT", bound=Planned)
-UNDO_KEY = "swaps/undone"
 
 
 class _Booking(NamedTuple):
@@ -60,7 +59,7 @@ class PlansInForce:
             self._plans[plan.key] = plan
             return
         try:
-            if plan.key == UNDO_KEY:
+            if plan.undo:
                 self._undo_swaps(plan)
             else:
                 self._swap_bookings(plan)

@@ -15,7 +15,6 @@ from daemon.simulator.world.dirty.misreports import Misreports
 from daemon.simulator.world.dirty.tracks import TrackTroubles
 from daemon.simulator.world.dirty.troubles import Troubles
 from daemon.simulator.world.dirty.wording import Wording
-from daemon.simulator.world.plans import UNDO_KEY
 from daemon.simulator.world.yard import SimulatedYard
 from schemas.base import MAX_TIME
 from schemas.decisions import SwapsPlanned
@@ -86,7 +85,7 @@ class DirtyYard(SimulatedYard):
     def _after_retag(self, plan: SwapsPlanned) -> None:
         super()._after_retag(plan)
         self._bookings.note_swap(plan)
-        if plan.key != UNDO_KEY:
+        if not plan.undo:
             self._people.after_swap(plan)
 
     def _send(self, reports: list[TimedEvent]) -> list[Json]:
