@@ -174,3 +174,23 @@ def test_a_task_that_has_begun_may_be_on_a_closed_track():
     yard.close("D1")
 
     assert yard.broken_rules() == set()
+
+
+def test_a_cut_that_is_being_humped_stands_behind_no_other():
+    yard = ForgedYard()
+    yard.tell("train.expected", train="A2", cars=[forged_car("B1", "Gent", "G1"), yard.car("N3")])
+    yard.tell("car.humped", car="B1", track="C1")
+    yard.plan("hump_order.proposed", order=["A2", "A1"])
+
+    assert yard.broken_rules() == set()
+
+
+def test_a_through_booking_holds_only_while_no_train_goes_to_its_destination():
+    yard = ForgedYard()
+    yard.correct("N3", destination="Cheb", booked_on="H1")
+    yard.plan("marshalling.planned", cut="A2", moves=[move("N3", "C2", "Cheb", "H1")])
+    yard.settle()
+
+    yard.schedule("E1", "Cheb")
+
+    assert yard.broken_rules() == {"right train"}

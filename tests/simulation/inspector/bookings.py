@@ -69,6 +69,9 @@ class Bookings:
         name = car["id"]
         destination = car["destination"]
         is_correction = event.name == "car.corrected"
+        if is_correction and self._confirms_swap(name, destination):
+            self._statements[name].append(Statement(event.time, destination, certain=False))
+            return
         echo = "no" if is_correction else self._is_echo(car)
         if echo == "yes":
             return
@@ -80,6 +83,10 @@ class Bookings:
         if is_correction or not is_own_already:
             self.tags.pop(name, None)
             self.owners.pop(name, None)
+
+    def _confirms_swap(self, car, destination):
+        """Tell whether a car has this destination by a swap. A correction that repeats it may or may not mean it."""
+        return self.owners.get(car, car) != car and self.tags.get(car) == destination
 
     def _is_echo(self, car):
         """Say whether a listed booking is one that a swap gave the car, perhaps rolled since: yes, no or perhaps."""

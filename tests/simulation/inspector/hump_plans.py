@@ -23,7 +23,7 @@ def check_hump_lists(told, shown):
             yield Breach("list fits cut", f"{plan['cut']} has a hump list, and does not wait for the hump")
             continue
         moves = [move for move in plan["moves"] if move["car"] in cut["cars"]]
-        yield from _check_cut(cut, moves, shown)
+        yield from _check_cut(cut, moves, told, shown)
         yield from _check_room(moves, shown)
         for move in moves:
             yield from _check_move(move, told, shown)
@@ -42,25 +42,27 @@ def check_hump_order(told, shown):
             if cut not in shown.cuts:
                 yield Breach("list fits cut", f"the hump order names {cut}, which does not wait for the hump")
             else:
-                yield from check_turn("the hump order", cut, order[:turn], shown)
+                yield from check_turn("the hump order", cut, order[:turn], told, shown)
 
 
-def check_turn(plan, cut, earlier_cuts, shown):
+def check_turn(plan, cut, earlier_cuts, told, shown):
     """Check that a cut stands on an open track, and that the cuts ahead of it there are humped earlier."""
     for track in shown.closed_tracks_under(shown.cuts[cut]["cars"]):
         yield Breach("open tracks", f"{plan} humps {cut} from {track}, which is closed")
+    if told.is_on_the_hump(cut):
+        return  # Whatever is shown ahead of it cannot really be there.
     for ahead in shown.cuts_ahead_of(cut):
         if ahead not in earlier_cuts:
             yield Breach("head cut first", f"{plan} humps {cut} before {ahead}, which stands ahead of it")
 
 
-def _check_cut(cut, moves, shown):
+def _check_cut(cut, moves, told, shown):
     """Check that a list has a line for each car that is left of its cut, in order, and that the cut can be humped."""
     listed = [move["car"] for move in moves]
     if listed != cut["cars"]:
         yield Breach("list fits cut", f"the list of {cut['cut']} has {listed}, and the cut has {cut['cars']}")
     queue = list(shown.cuts)
-    yield from check_turn("a hump list", cut["cut"], queue[: queue.index(cut["cut"])], shown)
+    yield from check_turn("a hump list", cut["cut"], queue[: queue.index(cut["cut"])], told, shown)
 
 
 def _check_move(move, told, shown):

@@ -16,7 +16,7 @@ def check_shift_plan(told, shown):
         to_come = {task: start for task, start in starts.items() if start > shown.clock}
         to_come = {task: start for task, start in to_come.items() if task not in told.begun_tasks}
         yield from _check_resources(plan, to_come, shown)
-        yield from _check_humps(starts, to_come, shown)
+        yield from _check_humps(starts, to_come, told, shown)
         yield from _check_makeup(plan, told, shown)
         for task in to_come:
             if task.rpartition("/")[0] in told.past_trains:
@@ -44,13 +44,13 @@ def _check_resources(plan, to_come, shown):
                 yield Breach("crews at hand", f"{resource} has {first} and {second} at once")
 
 
-def _check_humps(starts, to_come, shown):
+def _check_humps(starts, to_come, told, shown):
     """Check that each cut can be humped when its turn comes."""
     hump_starts = {cut: starts[f"{cut}/hump"] for cut in shown.cuts if f"{cut}/hump" in starts}
     for cut, start in hump_starts.items():
         if f"{cut}/hump" in to_come:
             earlier_cuts = [other for other, other_start in hump_starts.items() if other_start < start]
-            yield from check_turn("the shift plan", cut, earlier_cuts, shown)
+            yield from check_turn("the shift plan", cut, earlier_cuts, told, shown)
 
 
 def _check_makeup(plan, told, shown):

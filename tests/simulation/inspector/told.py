@@ -33,9 +33,15 @@ class Told:
         self.departures = Latest()
         """This has the last entry of every train that has been scheduled, also if it has left."""
         self.past_trains = set()
+        self.trains_listing = defaultdict(set)
+        """For each destination, these trains have at some time been said to go there."""
+        self.trains_booked_for = defaultdict(set)
+        """For each destination, the feed has at some time booked a car for it on these trains."""
         self.seen_on = Latest()
         self.said_gone = Latest()
         self.begun_tasks = set()
+        self._humped_cars = set()
+        self._inbound_cars = defaultdict(set)
         self._alerted = defaultdict(set)
 
     def note(self, message):
@@ -49,7 +55,11 @@ class Told:
             case "track.closed" | "track.opened":
                 self.closed.set(data["track"], message.name == "track.closed", message.time)
             case "departure.scheduled":
-                self.departures.set(data["train"], data, message.time)
+                self._note_departure(data, message.time)
+            case "train.expected" | "train.arrived":
+                self._inbound_cars[data["train"]].update(car["id"] for car in described_cars(message))
+            case "car.humped":
+                self._humped_cars.add(data["car"])
             case "task.started" | "task.finished":
                 self.begun_tasks.add(data["task"])
             case "alert.raised":
@@ -64,6 +74,10 @@ class Told:
         """Return what was last said of a car's field or flag, or None if nothing was."""
         return self.car_facts[car].values.get(name)
 
+    def is_on_the_hump(self, cut):
+        """Tell whether the feed has said that the humping of a train has begun."""
+        return f"{cut}/hump" in self.begun_tasks or not self._humped_cars.isdisjoint(self._inbound_cars[cut])
+
     def service_of(self, train):
         return self.departures.values.get(train, {}).get("service")
 
@@ -71,8 +85,15 @@ class Told:
         """Tell whether an alert with this code has named this car, track or train."""
         return name in self._alerted[code]
 
+    def _note_departure(self, entry, time):
+        self.departures.set(entry["train"], entry, time)
+        for destination in entry["destinations"]:
+            self.trains_listing[destination].add(entry["train"])
+
     def _note_car(self, car, time):
         facts = self.car_facts[car["id"]]
+        if car.get("booked_on"):
+            self.trains_booked_for[car.get("destination")].add(car["booked_on"])
         for name in CAR_FIELDS:
             if name in car:
                 facts.set(name, car[name], time)

@@ -8,16 +8,31 @@ def why_not_on(train, car, told, shown):
     for flag in ("held", "bad_order"):
         if flag in car["flags"]:
             return f"it is {flag}"
-    if train in told.past_trains:
+    # A train that was never scheduled has no service, so its cars have no other train to roll to.
+    if train in told.past_trains and train in told.departures.values:
         return "that train has left or is cancelled"
     departure = shown.departures.get(train)
     if departure is None:
         return None if car["booked_on"] == train else "that train is unknown"
     if car["destination"] is None:
         return None if car["booked_on"] else "it has no booking and no destination"
-    if departure["destinations"] and car["destination"] not in departure["destinations"]:
-        return f"that train does not go to {car['destination']}"
-    return None
+    if not departure["destinations"] or car["destination"] in departure["destinations"]:
+        return None
+    if _is_booked_through(car, departure, told, shown):
+        return None
+    return f"that train does not go to {car['destination']}"
+
+
+def _is_booked_through(car, departure, told, shown):
+    """Tell whether the feed has booked a car on this service for a place that no train goes to, so that it must change.
+
+    A train that has dropped the destination from its list is no way there.
+    """
+    destination = car["destination"]
+    if any(destination in other["destinations"] for other in shown.departures.values()):
+        return False
+    trains = told.trains_booked_for[destination] - told.trains_listing[destination]
+    return departure["service"] in map(told.service_of, trains)
 
 
 def limit_passed(departure, cars, shown):
