@@ -170,13 +170,14 @@ class DirtySimulation(FaultyDaemon):
             return
         states = self._coordinator.planner_states(YARD)
         caught_up = {name for name, state in states.items() if state.phase is Phase.CURRENT}
-        if batch.entries or self._last_step is None:
-            view = self._view_as_json()
-        elif caught_up <= self._last_step.caught_up:
-            return
-        else:
-            view = self._last_step.view
         messages = [json.loads(entry.body) for entry in batch.entries if entry.kind in ("event", "decision")]
+        alerts = [message for message in messages if message["type"].startswith("yardd.alert.")]
+        if len(batch.entries) > len(alerts) or self._last_step is None:
+            view = self._view_as_json()
+        elif alerts or not caught_up <= self._last_step.caught_up:
+            view = self._last_step.view
+        else:
+            return
         self._last_step = Step(messages, view, caught_up)
         self._uncommitted_steps.append(self._last_step)
 

@@ -4,6 +4,8 @@ from collections import Counter
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
+
 from daemon.simulator.running import synthetic_yard
 from daemon.simulator.traffic import TIMEZONE
 from daemon.simulator.world.dirty.bookings import HABITS
@@ -50,6 +52,7 @@ def test_every_trouble_that_needs_no_decision_occurs_and_every_event_is_valid():
     assert sorted(ids_of(standing + en_route)) == sorted(world.physical.cars)
 
 
+@pytest.mark.slow
 def test_the_troubles_that_need_decisions_occur():
     counts = Counter()
     for seed in range(1, 20):
