@@ -96,7 +96,7 @@ groups:
           runbook: "Take a backup, keep the logged traceback for a bug report, and have the tracks reported."
 
       - alert: YarddStateInDoubt
-        expr: yardd_alerts{code=~"sequence_gap|cars_missing|car_in_two_places"} > 0
+        expr: yardd_alerts{code=~"sequence_gap|cars_missing|car_in_two_places|car_turned_up|late_news|.*_unclear|hump_list_overtaken"} > 0
         for: 15m
         labels: {severity: warn}
         annotations:

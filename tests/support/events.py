@@ -44,15 +44,16 @@ def cars(*names, **details):
 class Source:
     """A source makes one yard's events, each with a new id: `source("10:30", "track.closed", track="C1")`."""
 
-    def __init__(self, yard="y"):
+    def __init__(self, yard="y", name="/tests"):
         self.yard = yard
+        self.name = name
         self._ids = itertools.count(1)
 
     def __call__(self, when, name, /, **data):
         return {
             "specversion": "1.0",
             "id": str(next(self._ids)),
-            "source": "/tests",
+            "source": self.name,
             "type": f"yardd.{name}.v1",
             "subject": self.yard,
             "time": stamp(when),

@@ -52,6 +52,13 @@ def test_an_item_whose_first_part_is_trimmed_away_is_passed_over():
     assert items == [None, None, ENTRIES]
 
 
+def test_a_record_of_format_1_is_read():
+    (record,) = records_of(ENTRIES)
+    record.headers = [("format", b"1"), *record.headers[1:]]
+
+    assert JournalDecoder().feed(record) == ENTRIES
+
+
 def test_a_record_of_another_format_is_refused_with_its_place():
     (record,) = records_of(ENTRIES)
     record.headers = [("format", b"99")]

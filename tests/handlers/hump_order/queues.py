@@ -8,10 +8,12 @@ from schemas.hump_order import Connection, HumpOrderProblem, WaitingCut
 from tests.support.events import at
 
 
-def cut(name, *, cut_off=None, cars=3, ready_at="9:00", movable=True):
+def cut(name, *, cut_off=None, cars=3, ready_at="9:00", movable=True, behind=()):
     """Return a cut. If it has a cut-off, that many cars are booked on the train G."""
     connections = [Connection(train="G", cars=cars, cut_off=at(cut_off))] if cut_off else []
-    return WaitingCut(id=name, ready_at=at(ready_at), minutes=30, movable=movable, connections=connections)
+    return WaitingCut(
+        id=name, ready_at=at(ready_at), minutes=30, movable=movable, connections=connections, behind=behind
+    )
 
 
 def queue_of(*cuts):

@@ -13,6 +13,7 @@ from tests.handlers.hump_order.queues import cut, queue_of
     [
         ([cut("A"), cut("B"), cut("C")], "does not list each queued cut once"),
         ([cut("A", movable=False), cut("B")], "cut A may not be moved"),
+        ([cut("A"), cut("B", behind=["A"])], "cut B stands behind one that would go after it"),
         ([cut("A", cut_off="11:14"), cut("B")], "cut A might miss G"),
         ([cut("A"), cut("B", ready_at="10:05")], "the hump would fall behind"),
         ([cut("A"), cut("B", cut_off="10:44")], "claims cost 24 but costs 96"),

@@ -55,6 +55,12 @@ def test_a_cut_that_is_not_movable_gives_way_to_none():
     assert checked_plan(problem).order == ["A", "B"]
 
 
+def test_a_cut_goes_forward_only_together_with_the_one_in_its_way():
+    problem = queue_of(cut("A"), cut("B"), cut("C", cut_off="11:15", behind=["B"]))
+
+    assert checked_plan(problem).order == ["B", "C", "A"]
+
+
 def test_a_cut_is_not_delayed_into_the_margin_of_its_own_connection():
     problem = queue_of(cut("A", cut_off="11:14", cars=1), cut("B", cut_off="10:45"))
 
@@ -87,6 +93,8 @@ CUTS = st.fixed_dictionaries(
 @st.composite
 def small_queues(draw):
     cuts = draw(st.lists(CUTS, min_size=3, max_size=6))
+    for number in draw(st.sets(st.integers(1, len(cuts) - 1), max_size=2)):
+        cuts[number] = cuts[number] | {"behind": [str(draw(st.integers(0, number - 1)))]}
     return HumpOrderProblem(
         cuts=[fields | {"id": str(number)} for number, fields in enumerate(cuts)],
         free_at=at(0),

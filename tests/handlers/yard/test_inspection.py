@@ -102,8 +102,8 @@ def test_no_pass_is_made_from_a_closed_track(scenario):
 
 def two_cuts_on_one_track(scenario):
     """Put B, whose connection to G1 is tight, behind A, which has time."""
-    scenario.tell("8:00", "train.arrived", train="A", track="R1", cars=[for_hof("1")])
-    scenario.tell("8:01", "train.arrived", train="B", track="R1", cars=[for_gent(name) for name in "234"])
+    scenario.tell("7:00", "train.arrived", train="A", track="R1", cars=[for_hof("1")])
+    scenario.tell("7:01", "train.arrived", train="B", track="R1", cars=[for_gent(name) for name in "234"])
 
 
 def test_the_shift_plan_humps_no_cut_before_the_one_ahead_of_it(with_roster):
@@ -116,13 +116,14 @@ def test_the_shift_plan_humps_no_cut_before_the_one_ahead_of_it(with_roster):
 
 def test_no_hump_order_puts_a_cut_before_the_one_ahead_of_it(scenario):
     two_cuts_on_one_track(scenario)
-    scenario.queue("9:02", A="10:30", B="11:30")
+    scenario.tell("6:50", "train.arrived", train="first", track="R3", cars=[for_hof("5")])
+    scenario.queue("9:02", first="9:02", A="10:50", B="11:10")
     assert scenario.plan("hump_order") == []
 
     scenario.tell("9:03", "cars.moved", cars=["1"], track="R2")
 
     (advice,) = scenario.plan("hump_order")
-    assert advice.order == ["B", "A"]
+    assert advice.order == ["first", "B", "A"]
 
 
 def test_a_queue_that_cannot_be_kept_is_put_in_order_and_alerted(scenario):

@@ -96,14 +96,14 @@ def test_every_order_of_a_story_ends_in_the_same_state_or_in_an_alert(name):
 
 def with_corrections(world, rng):
     """Return the random yard's events, and half a minute after each announcement a correction of one of its cars."""
-    source = Source()
+    source = Source(name="/corrections")
     events = []
     for event in world.events:
         events.append(event)
         if event["type"] == "yardd.train.expected.v1":
             news = {"id": event["data"]["cars"][0]["id"], "add_flags": [rng.choice(["hazmat", "no_hump"])]}
             correction = source(0, "car.corrected", car=news)
-            events.append(correction | {"source": "/corrections", "time": event["time"].replace(":00Z", ":30Z")})
+            events.append(correction | {"time": event["time"].replace(":00Z", ":30Z")})
     return events
 
 
