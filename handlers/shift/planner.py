@@ -5,14 +5,12 @@ from handlers.planner import Answer, Planner
 from handlers.shift.alerts import alerts_for
 from handlers.shift.checker import check, cost_of
 from handlers.shift.horizon import Horizon
+from handlers.shift.overtaken import salvage
 from handlers.shift.publishing import published_plan_holds, whole_plan
 from handlers.shift.reasons import reason_for
 from handlers.shift.refitting import refit
 from handlers.shift.work_plan import WorkPlan
-from handlers.yard.cuts import cut_queue
 from handlers.yard.state import Aspect, Yard
-from handlers.yard.task_ids import TaskId
-from schemas.base import MAX_TIME
 from schemas.decisions import DecisionData, ShiftPlanned
 from schemas.plans import Search
 from schemas.shift import ShiftPlan, ShiftProblem
@@ -62,24 +60,6 @@ def confirm(yard: Yard, planned: ShiftPlanned) -> None:
     horizon = Horizon(yard)
     remainder = horizon.remainder_of(WorkPlan.from_message(planned))
     cost_of(horizon.problem, refit(horizon, remainder))
-
-
-def salvage(yard: Yard, planned: ShiftPlanned) -> ShiftPlanned | None:
-    """Return the plan unless work that it has yet to start cannot be done. That it lacks newer work does no harm."""
-    to_start = {task: start for task, start in planned.starts.items() if start >= yard.clock and task not in yard.tasks}
-    out_of_use = {name for name, track in yard.tracks.items() if track.closed}
-    out_of_use.update(name for name, entry in yard.roster.items() if not entry.on_duty)
-    if any(row.task in to_start and row.resource in out_of_use for row in planned.assignments):
-        return None
-
-    for cut in cut_queue(yard):
-        start = to_start.get(str(TaskId(cut.id, "hump")))
-        if start is None or cut.started:
-            continue
-        starts_ahead = [planned.starts.get(str(TaskId(ahead, "hump")), MAX_TIME) for ahead in cut.behind]
-        if cut.closed_track or any(start <= ahead for ahead in starts_ahead):
-            return None
-    return planned
 
 
 PLANNER = Planner(

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from handlers.shift.chains import Step
 from handlers.shift.horizon import Horizon
 from handlers.shift.minutes import moment_of
+from handlers.shift.overtaken import blocks_on_wrong_trains, tasks_of_gone_trains
 from handlers.shift.work_plan import Need, WorkPlan
+from handlers.yard.cuts import cut_queue
 from handlers.yard.state import Yard
 from handlers.yard.task_ids import TaskId
 from schemas.shift import Assigned, Schedule
@@ -69,7 +71,16 @@ def published_plan_holds(yard: Yard, horizon: Horizon, plan: WorkPlan) -> bool:
         and _has_same_resources(horizon, plan)
         and plan.makeup.items() <= horizon.published.makeup.items()
         and not _sends_crew_to_dropped_work(yard, horizon)
+        and not _names_what_has_dropped_out(yard, horizon)
     )
+
+
+def _names_what_has_dropped_out(yard: Yard, horizon: Horizon) -> bool:
+    """Say whether the published plan still has a train that is gone, or gives a block a train that it cannot take."""
+    published = horizon.published_message
+    if published is None:
+        return False
+    return bool(tasks_of_gone_trains(yard, published) or blocks_on_wrong_trains(yard, published, cut_queue(yard)))
 
 
 def _has_same_times(horizon: Horizon, plan: WorkPlan) -> bool:

@@ -10,7 +10,7 @@ from handlers.shift.chains import InboundChain, OutboundChain, inbound_chain, ou
 from handlers.shift.minutes import minute_of
 from handlers.yard.bookings import cut_off
 from handlers.yard.cuts import Cut, workable_cuts
-from handlers.yard.shift_plan import makeup_key
+from handlers.yard.shift_plan import PART_SUFFIX, makeup_key
 from handlers.yard.state import Car, Yard
 from handlers.yard.train_loads import TrainLoads, earliest_hump_times
 from schemas.events import DepartureScheduled
@@ -213,7 +213,7 @@ def _block_names(cut: Cut, groups: list[_Group]) -> list[str]:
     names = []
     for name in whole_names:
         parts_named[name] += 1
-        names.append(name if parts_in_all[name] == 1 else f"{name}, part {parts_named[name]}")
+        names.append(name if parts_in_all[name] == 1 else f"{name}{PART_SUFFIX}{parts_named[name]}")
     return names
 
 

@@ -27,6 +27,7 @@ def made_up_trains(yard: Yard, timetable: Timetable) -> list[MadeUpTrain]:
 
 
 def _train_on(yard: Yard, timetable: Timetable, track: str, cars: list[Car]) -> MadeUpTrain:
+    """Find the train of a track by its cars' votes, and sort the cars into those that leave with it and the others."""
     meant_for = [_train_meant_for(timetable, car) for car in cars]
     votes = Counter(train for train in meant_for if train) or _first_trains(timetable, cars)
     if not votes:

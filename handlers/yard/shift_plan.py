@@ -8,6 +8,8 @@ from handlers.yard.task_ids import TaskId
 from schemas.decisions import ShiftPlanned, plan_key
 
 SHIFT_PLAN_KEY = plan_key("shift", "yard")
+PART_SUFFIX = ", part "
+"""In a plan's `makeup`, this and a number follow the name of a block that is split."""
 
 
 def makeup_key(cut: str, booked_on: str | None, destination: str | None) -> str:

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple, get_args
 
-from schemas.shift import TaskKind
+from schemas.shift import OutboundKind, TaskKind
 
 _KINDS: dict[str, TaskKind] = {kind: kind for kind in get_args(TaskKind)}
+_OUTBOUND_KINDS = frozenset(get_args(OutboundKind))
 
 
 class TaskId(NamedTuple):
@@ -15,6 +16,10 @@ class TaskId(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.train}/{self.kind}"
+
+    @property
+    def is_outbound(self) -> bool:
+        return self.kind in _OUTBOUND_KINDS
 
     @classmethod
     def parse(cls, text: str) -> "TaskId":

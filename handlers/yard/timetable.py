@@ -51,12 +51,17 @@ class Timetable:
             self._choices[key] = self._work_out_choices(booking)
         return self._choices[key]
 
+    def allows(self, car: Car, train: str) -> bool:
+        """Tell whether a car can take this train, if it is in time and there is room."""
+        return not car.set_aside and any(departure.train == train for departure in self.choices(car.booking).trains)
+
     def booked_train(self, booking: Booking) -> str | None:
         """Return the train of a booking, if it is scheduled and goes to the booking's destination."""
         trains = self.choices(booking).trains
         return booking.train if trains and trains[0].train == booking.train else None
 
     def _work_out_choices(self, booking: Booking) -> Choices:
+        """Apply the rule that this module's docstring states."""
         yard = self._yard
         any_train = self._trains_to[booking.destination]
         if booking.awaits_service:

@@ -117,6 +117,23 @@ def test_an_accepted_shift_plan_outlasts_a_new_train_but_not_a_sick_call(manual)
     assert shift_plan_in_effect(manual.yard) is None
 
 
+@pytest.mark.parametrize("approval", ["auto", "manual"])
+def test_no_shift_plan_in_effect_keeps_a_cancelled_train_or_a_block_that_cannot_leave(approval):
+    scenario = yard_with_two_trains(planning={"approval": approval, "shift": {"time_limit_s": 0.05}})
+    scenario.tell(0, "yard.configured", tracks=tracks(receiving=2, classification=3), resources=ROSTER)
+    arrive(scenario)
+    (plan,) = scenario.plan("shift")
+    scenario.tell("7:00", "decision.accepted", key=plan.key, revision=plan.revision)
+
+    correct(scenario, "7:01", "g", add_flags=["held"])
+    scenario.plan()
+    assert shift_plan_in_effect(scenario.yard).makeup == {"A on H1": "H1"}
+
+    scenario.tell("7:02", "departure.cancelled", train="H1")
+    scenario.plan()
+    assert "H1/depart" not in shift_plan_in_effect(scenario.yard).starts
+
+
 @pytest.mark.planner_fails
 @pytest.mark.parametrize(("closed", "stands"), [("C1", False), ("C4", True)])
 def test_a_failed_planner_keeps_only_the_plans_that_still_work(closed, stands):
