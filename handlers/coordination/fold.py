@@ -16,7 +16,7 @@ from handlers.yard.format_1 import upgrade_yard
 from handlers.yard.layout import set_rules
 from handlers.yard.retention import expire_alerts, prune_old_state, trim_duplicate_filter
 from handlers.yard.sequences import record_sequence
-from handlers.yard.state import Aspect, WaitingEvent, Yard
+from handlers.yard.state import Aspect, Changes, WaitingEvent, Yard
 from schemas.decisions import Cause
 from schemas.events import DecisionAnswer
 from schemas.journal import EntryKind, Held
@@ -28,7 +28,11 @@ CLEAN_UP_EVERY_HOURS = 6
 
 
 def fold(yard: Yard, kind: EntryKind, step: object, clock: datetime) -> None:
-    """Apply one entry. `step` is its decoded body, and `clock` is the time that it brings the yard to."""
+    """Apply one entry. `step` is its decoded body, and `clock` is the time that it brings the yard to.
+
+    Afterwards, `yard.changes` holds what this entry has changed.
+    """
+    yard.changes = Changes()
     _ENTRY_KINDS[kind].apply(yard, step)
     _advance_clock(yard, clock)
     yard.seq += 1

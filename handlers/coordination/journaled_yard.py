@@ -51,8 +51,6 @@ class JournaledYard:
 
     def write(self, kind: EntryKind, step: object, body: bytes, clock: datetime) -> tuple[Entry, Changes]:
         """Apply a step, and return its journal entry and what it has changed. `body` is the step as JSON."""
-        changes = Changes()
-        self.yard.changes = changes
         try:
             fold(self.yard, kind, step, clock)
         except Refused:
@@ -64,7 +62,7 @@ class JournaledYard:
         entry = Entry(self.yard.id, self.yard.seq, self.yard.clock, kind, body)
         self._tail.append(entry)
         self._tail_bytes += _stored_size(entry)
-        return entry, changes
+        return entry, self.yard.changes
 
     def take_snapshot(self) -> Snapshot:
         """Store the yard as it is, and begin a new tail."""
@@ -84,7 +82,6 @@ class JournaledYard:
             yard = _restore(self.snapshot)
             failed = self._fold_tail(yard)
             if failed is None:
-                yard.changes = Changes()
                 return yard
             self.skipped.append(failed)
 

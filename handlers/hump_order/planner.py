@@ -9,6 +9,7 @@ from handlers.hump_order.checker import check, connections_saved, cost_of, hours
 from handlers.hump_order.problem import build_problem
 from handlers.planner import Answer, Planner
 from handlers.wording import counted, listed
+from handlers.yard.cuts import cut_queue
 from handlers.yard.decisions import latest_plan
 from handlers.yard.state import Aspect, Yard
 from schemas.decisions import DecisionData, HumpOrderProposed, plan_key
@@ -30,7 +31,7 @@ def decide(yard: Yard, answer: Answer[HumpOrderProblem, HumpOrderPlan]) -> list[
         return None
 
     standing = latest_plan(yard, KEY)
-    if isinstance(standing, HumpOrderProposed) and _is_still_good(standing, answer.problem, answer.plan.order):
+    if isinstance(standing, HumpOrderProposed) and _is_still_good(yard, standing, answer.problem, answer.plan.order):
         return None
 
     if answer.plan.order == present_order(answer.problem):
@@ -38,8 +39,10 @@ def decide(yard: Yard, answer: Answer[HumpOrderProblem, HumpOrderPlan]) -> list[
     return [_proposal(answer.problem, answer.plan.order)]
 
 
-def _is_still_good(advice: HumpOrderProposed, problem: HumpOrderProblem, best_order: list[str]) -> bool:
+def _is_still_good(yard: Yard, advice: HumpOrderProposed, problem: HumpOrderProblem, best_order: list[str]) -> bool:
     """Return whether the advice still saves a connection, and costs at most one moved cut more than the best order."""
+    if any(cut.closed_track and cut.id in advice.order for cut in cut_queue(yard)):
+        return False
     queue = present_order(problem)
     front = [cut for cut in advice.order if cut in queue]
     if set(front) != set(queue[: len(front)]):

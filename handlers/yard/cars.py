@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
-from handlers.yard.alerts import raise_alert
+from handlers.yard.alerts import describe_places, raise_alert
 from handlers.yard.feed_bookings import take_booking, told_booking
 from handlers.yard.former_cars import bring_back_car, remember_car, remembered_car
 from handlers.yard.refusals import require_known
@@ -35,9 +35,16 @@ def sighted_car(yard: Yard, car_id: str, at: datetime) -> Car:
     if former is None:
         return yard.cars[car_id]
     if former.left_on:
-        reason = f"{car_id} was thought to have left on {former.left_on}, but is in the yard. It keeps its details."
-        raise_alert(yard, "car_turned_up", former.left_on, reason)
+        yard.changes.turned_up.setdefault(former.left_on, []).append(car_id)
     return bring_back_car(yard, car_id, at)
+
+
+def alert_on_cars_turned_up(yard: Yard) -> None:
+    """Raise one alert for each train of which an event has shown cars to be still here."""
+    for train, car_ids in yard.changes.turned_up.items():
+        places = describe_places(yard.cars[car] for car in car_ids)
+        reason = f"Thought to have left on {train}, but still in the yard: {places}. Their details are kept."
+        raise_alert(yard, "car_turned_up", train, reason)
 
 
 def register_sighted_car(yard: Yard, details: stock.Car, at: datetime) -> Car:

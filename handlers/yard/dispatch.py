@@ -46,4 +46,5 @@ def apply_event(yard: Yard, data: events.EventData, at: datetime) -> None:
     handler = HANDLERS[type(data)]
     handler(yard, data, at)
     if yard.format > 1:
+        cars.alert_on_cars_turned_up(yard)
         follow_up_late_news(yard, data, at)

@@ -95,6 +95,8 @@ class Changes:
     """These planners have had a plan published, withdrawn, accepted or rejected."""
     cars: set[str] = field(default_factory=set)
     """These cars have come to another track, or have other flags or another booking from the feed."""
+    turned_up: dict[str, list[str]] = field(default_factory=dict)
+    """These cars have been seen in the yard, under the name of the train that they were thought to have left on."""
     notices: list[Notice] = field(default_factory=list)
     """These notices are to be published, if they are news."""
 

@@ -126,6 +126,20 @@ def test_no_hump_order_puts_a_cut_before_the_one_ahead_of_it(scenario):
     assert advice.order == ["first", "B", "A"]
 
 
+def test_advice_that_names_a_cut_goes_when_its_track_closes(scenario):
+    scenario.tell("6:50", "train.arrived", train="first", track="R3", cars=[for_hof("5")])
+    scenario.tell("7:00", "train.arrived", train="A", track="R1", cars=[for_hof("1")])
+    scenario.tell("7:01", "train.arrived", train="B", track="R2", cars=[for_gent(name) for name in "234"])
+    scenario.queue("9:02", first="9:02", A="10:50", B="11:10")
+    (advice,) = scenario.plan("hump_order")
+
+    scenario.tell("9:02", "track.closed", track="R3")
+    scenario.plan()
+
+    assert "first" in advice.order
+    assert all("first" not in getattr(plan.data, "order", ()) for plan in scenario.yard.plans.values())
+
+
 def test_a_queue_that_cannot_be_kept_is_put_in_order_and_alerted(scenario):
     two_cuts_on_one_track(scenario)
 
