@@ -105,7 +105,12 @@ class ShiftTraffic:
             )
 
     def _covered_cuts(self, queue: list[Cut]) -> list[Cut]:
-        cuts = [cut for cut in queue if cut.due_at is None or cut.due_at <= self._horizon_end]
+        """Return the cuts that arrive within the horizon, and do not stand behind cars of one that arrives later."""
+        covered: dict[str, Cut] = {}
+        for cut in queue:
+            if (cut.due_at is None or cut.due_at <= self._horizon_end) and covered.keys() >= set(cut.behind):
+                covered[cut.id] = cut
+        cuts = list(covered.values())
         room = self._count_that_fit(_size_of(cut) for cut in cuts)
         return cuts[:room]
 

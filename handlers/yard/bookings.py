@@ -20,24 +20,22 @@ def honours(yard: Yard, departure: DepartureScheduled, booking: Booking) -> bool
     """Tell whether a train takes a car that is booked on it, or on its service.
 
     It does if it goes to the car's destination. A booking is also trusted where nothing can be held against it: the car
-    has no destination, or the train lists none. And a through booking is trusted if no train goes there at all, since
-    the car must then change trains on its way.
+    has no destination, or the train lists none, or it is a through booking.
     """
-    destination = booking.destination
-    if destination is None or not departure.destinations or destination in departure.destinations:
+    if booking.destination is None or not departure.destinations or booking.destination in departure.destinations:
         return True
-    if yard.planning.trains.trust_bookings or yard.format == 1:
-        return True
-    return booking.through and all(destination not in entry.spec.destinations for entry in yard.departures.values())
+    return is_through_booking(yard, booking) or yard.planning.trains.trust_bookings or yard.format == 1
 
 
-def new_booking(yard: Yard, train: str | None, destination: str | None) -> Booking:
-    """Return the booking that a feed has made for a train and a destination, rolled if that train has gone."""
-    scheduled = yard.departures.get(train or "")
-    departure = scheduled.spec if scheduled else yard.past_departures.get(train or "")
-    is_listed = departure is not None and destination in departure.destinations
-    through = train is not None and destination is not None and not is_listed
-    return rolled_booking(yard, Booking(train, destination, through=through))
+def is_through_booking(yard: Yard, booking: Booking) -> bool:
+    """Tell whether the feed has booked a car for a destination that no train has listed. It must change trains."""
+    return booking.destination is not None and booking.destination not in yard.served and not booking.diverted
+
+
+def listed_destinations(yard: Yard) -> set[str]:
+    """Return the destinations of the trains that are scheduled, or have lately gone."""
+    departures = [*(entry.spec for entry in yard.departures.values()), *yard.past_departures.values()]
+    return {destination for departure in departures for destination in departure.destinations}
 
 
 def rolled_booking(yard: Yard, booking: Booking) -> Booking:

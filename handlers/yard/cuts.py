@@ -101,8 +101,7 @@ def _as_they_stand(yard: Yard, cuts: list[Cut]) -> list[Cut]:
 
 def _cuts_ahead(yard: Yard, cuts: list[Cut]) -> dict[str, set[str]]:
     """Return the cuts that stand just ahead of each cut that has any. One that is on the hump has been reached."""
-    arrived = [cut for cut in cuts if cut.due_at is None]
-    cut_of_car = {car.id: cut for cut in arrived for car in cut.cars}
+    cut_of_car = {car.id: cut for cut in cuts for car in cut.cars if car.track}
     ahead_of = defaultdict(set)
     for track in yard.tracks.values():
         if track.spec.kind != "receiving":

@@ -25,8 +25,8 @@ def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> N
 
     yard.past_departures.pop(data.train, None)
     yard.departures[data.train] = Departure(data, at)
+    yard.served.update(data.destinations)
     _book_rolled_cars(yard, data, at)
-    _note_listed_destinations(yard, data)
     yard.touch(Aspect.TIMETABLE)
 
 
@@ -91,14 +91,6 @@ def _book_rolled_cars(yard: Yard, scheduled: DepartureScheduled, at: datetime) -
         if car.booking.awaits_service == scheduled.service or car.booking.train in later_trains:
             car.booking = replace(car.booking, train=scheduled.train, awaits_service=None)
             car.add_history(at, "rolled", scheduled.train)
-
-
-def _note_listed_destinations(yard: Yard, scheduled: DepartureScheduled) -> None:
-    """Note which bookings, made before their train was scheduled, turn out to be no through bookings."""
-    for car in yard.cars.values():
-        booking = car.booking
-        if booking.through and booking.train == scheduled.train and booking.destination in scheduled.destinations:
-            car.booking = replace(booking, through=False)
 
 
 def _mark_unknown_cars_gone(yard: Yard, cars: list[str], at: datetime) -> None:

@@ -7,7 +7,7 @@ one back, perhaps late. Neither is news. A correction is different: its sender m
 from dataclasses import replace
 from datetime import datetime
 
-from handlers.yard.bookings import new_booking, rebook, rolled_booking
+from handlers.yard.bookings import rebook, rolled_booking
 from handlers.yard.state import Booking, Car, SwapRecord, Yard
 from handlers.yard.swapping import release_from_swap
 from schemas.stock import CarDetails
@@ -22,6 +22,7 @@ def take_booking(
     means_it = is_correction and (car.swap is None or at >= car.swap.at)
     if told == car.told and not means_it:
         return
+    repeats_train = told.train == car.told.train
     car.told = told
 
     if car.swap:
@@ -32,13 +33,11 @@ def take_booking(
 
     booking = car.booking
     if "destination" in news and told.destination != booking.destination:
-        # A car that is diverted was not booked on its train for the new destination.
-        is_first_destination = booking.destination is None
-        through = is_first_destination and new_booking(yard, booking.train, told.destination).through
-        booking = replace(booking, destination=told.destination, through=through)
+        booking = replace(booking, destination=told.destination, diverted=booking.destination is not None)
     # A feed that only confirms a roll starts no new booking.
     if "booked_on" in news and told.train != booking.train:
-        booking = new_booking(yard, told.train, booking.destination)
+        still_diverted = booking.diverted and repeats_train
+        booking = rolled_booking(yard, Booking(told.train, booking.destination, diverted=still_diverted))
         car.unswapped = None
     rebook(yard, car, booking, at)
 

@@ -12,7 +12,7 @@ news or among cuts.
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from handlers.yard.bookings import new_booking
+from handlers.yard.bookings import listed_destinations
 from handlers.yard.state import Aspect, Booking, Car, SwapRecord, WorkshopOrder, Yard
 from handlers.yard.statements import BOOKING_FIELDS, FLAGS, PLAIN_FIELDS
 from handlers.yard.swapping import recall_unfit_car, type_group_of, why_unfit_to_swap
@@ -45,8 +45,7 @@ def upgrade_yard(yard: Yard, new_format: int) -> None:
     yard.format = new_format
     for car in yard.cars.values():
         _date_details(car)
-        through = new_booking(yard, car.booking.train, car.booking.destination).through
-        car.booking = replace(car.booking, through=through)
+    yard.served = listed_destinations(yard)
 
     swapped = [car for car in yard.cars.values() if car.unswapped and car.booking.due_at]
     for car in swapped:

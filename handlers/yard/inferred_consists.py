@@ -82,10 +82,17 @@ def _cars_on_no_track(yard: Yard, train: str, loads: TrainLoads) -> list[Car]:
     made_up_from = loads.timetable.cut_offs[train]
     cars = []
     for car in yard.cars.values():
-        was_pulled = car.place == "missing" and car.humped_at is not None and car.missed_at >= made_up_from
+        was_pulled = car.place == "missing" and car.missed_at >= made_up_from and _was_last_in_the_bowl(yard, car)
         if (car.place == "bowl" or was_pulled) and loads.train_of(car) == train:
             cars.append(car)
     return cars
+
+
+def _was_last_in_the_bowl(yard: Yard, car: Car) -> bool:
+    """Tell whether the track from whose report a car is missing is a classification track."""
+    missing_from = [track for _, what, track in car.history if what == "missing"]
+    track = yard.tracks.get(missing_from[-1] or "") if missing_from else None
+    return track is not None and track.spec.kind == "classification"
 
 
 def _was_expected(yard: Yard, car: Car, train: str, loads: TrainLoads, deadline: datetime) -> bool:

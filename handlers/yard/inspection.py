@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 
-from handlers.wording import counted, listed
+from handlers.wording import listed
 from handlers.yard.alerts import named
+from handlers.yard.bookings import is_through_booking
 from handlers.yard.cuts import Cut, cut_queue
 from handlers.yard.local_time import local_time
 from handlers.yard.shift_plan import train_sorted_for
@@ -101,7 +102,7 @@ def _bookings_that_cannot_be_kept(yard: Yard, timetable: Timetable) -> Iterator[
         if booking.train in timetable.departures:
             if timetable.booked_train(booking) is None:
                 not_served[booking.train].append(car)
-            elif booking.through and _is_worth_a_look(yard, timetable.departures[booking.train]):
+            elif is_through_booking(yard, booking) and _is_worth_a_look(yard, timetable.departures[booking.train]):
                 trusted[booking.train].append(car)
         elif booking.train is not None:
             # A timetable may reach less far than the bookings, and some feeds have none.
@@ -178,7 +179,7 @@ def _closed_tracks(yard: Yard, queue: list[Cut], loads: TrainLoads) -> Iterator[
 
 
 def _blocked_cuts(yard: Yard, queue: list[Cut]) -> Iterator[AlertRaised]:
-    """Yield an alert for each cut that is queued before one in its way, or stands behind cars that are in no cut."""
+    """Yield an alert for each cut that is queued before one in its way, or stands behind cars of no arrived cut."""
     turn_in_queue = defaultdict(lambda: len(yard.queue), {entry.id: turn for turn, entry in enumerate(yard.queue)})
     in_a_cut = {car.id for cut in queue if cut.due_at is None for car in cut.cars}
     for cut in queue:
@@ -192,8 +193,5 @@ def _blocked_cuts(yard: Yard, queue: list[Cut]) -> Iterator[AlertRaised]:
             reason = f"Cut {cut.id} is queued before {listed(queued_later)}, but stands behind. It is planned after."
             yield _alert("cut_blocked", cut.id, reason)
         elif loose:
-            cars = counted(len(loose), "car")
-            reason = (
-                f"Cut {cut.id} stands on {first.track} behind {cars} of no cut: {named(loose)}. Move or queue them."
-            )
+            reason = f"Cut {cut.id} stands on {first.track} behind {named(loose)}, of no cut that has arrived."
             yield _alert("cut_blocked", cut.id, reason)

@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 from handlers.wording import counted, listed
 from handlers.yard.alerts import RAISED_BY_FEED, clear_alert, raise_alert
 from handlers.yard.arrivals import drop_train
+from handlers.yard.bookings import listed_destinations
 from handlers.yard.departures import close_departure
 from handlers.yard.places import any_car_missing, give_up_car
 from handlers.yard.state import Yard
@@ -29,6 +30,7 @@ def prune_old_state(yard: Yard) -> None:
     cutoff = yard.newest - timedelta(hours=yard.rules.limits.late_hours)
     _give_up_overdue(yard, yard.newest - OVERDUE)
     _prune_gone(yard, cutoff)
+    yard.served &= listed_destinations(yard) | {car.booking.destination for car in yard.cars.values()}
     expire_alerts(yard)
     trim_duplicate_filter(yard)
     yard.feeds = {source: sequence for source, sequence in yard.feeds.items() if sequence.last_at >= cutoff}

@@ -116,8 +116,8 @@ class Booking:
 
     It moves with the booking, so that swaps keep the sum of these times over all cars.
     """
-    through: bool = False
-    """This is true if the feed gave this train for this destination, and the train has never been seen to list it."""
+    diverted: bool = False
+    """This is true if the destination has changed since the feed gave the train."""
     made_for: str | None = None
     """This is the car to which the feed gave the booking. It is set at the booking's first swap."""
 
@@ -132,6 +132,8 @@ class SwapRecord:
     """This is when a swap, or the undoing of one, last changed the car's booking."""
     given: list[Booking] = field(default_factory=list)
     """These are the latest bookings that swaps have given the car."""
+    left_over: bool = False
+    """This is true if the booking that the car holds was taken back by its owner, when it was too late to re-tag it."""
 
 
 @dataclass(slots=True)
@@ -450,6 +452,8 @@ class Yard:
     departures: dict[str, Departure] = field(default_factory=dict)
     past_departures: dict[str, DepartureScheduled] = field(default_factory=dict)
     """These trains have lately left or been cancelled. A booking that names one rolls to its service's next train."""
+    served: set[str] = field(default_factory=set)
+    """Some train has listed each of these destinations. One is kept for as long as a train or a car has it."""
     orders: dict[str, WorkshopOrder] = field(default_factory=dict)
     requests: dict[str, OpenRequest] = field(default_factory=dict)
 

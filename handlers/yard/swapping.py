@@ -124,6 +124,7 @@ def _retag(car: Car, booking: Booking, at: datetime) -> None:
     car.add_history(at, "swapped", booking.train)
     if car.swap:
         car.swap.at = at
+        car.swap.left_over = False
         car.swap.given = [*car.swap.given, booking][-BOOKINGS_REMEMBERED:]
 
 
@@ -136,7 +137,10 @@ def _partner_of(yard: Yard, car: Car) -> Car | None:
 
 
 def _partner_to_retag(yard: Yard, car: Car) -> Car | None:
-    partner = _partner_of(yard, car) if car.swapped else None
+    """Return the car's partner, unless that is humped, or would only get a booking that nobody needs filled."""
+    if not car.swapped or (car.swap and car.swap.left_over):
+        return None
+    partner = _partner_of(yard, car)
     return partner if partner and partner.humped_at is None else None
 
 
@@ -151,6 +155,9 @@ def _exchange(yard: Yard, car: Car, partner: Car, at: datetime) -> None:
 def _take_own_booking(yard: Yard, car: Car, at: datetime) -> None:
     """Give a car the booking that it had before it was swapped, though its partner keeps the same."""
     assert car.swap is not None
+    partner = _partner_of(yard, car)
+    if partner and partner.swap:
+        partner.swap.left_over = True
     _retag(car, rolled_booking(yard, car.swap.own), max(at, yard.clock))
     yard.tally.retags += 1
     yard.touch(Aspect.BOOKINGS)
@@ -160,7 +167,7 @@ def _alert_on_partner(yard: Yard, car: Car, cause: str) -> None:
     """Raise the alert for a swap of which only this car's half can be undone."""
     assert car.swap is not None
     if partner := _partner_of(yard, car):
-        stuck = f"Its partner {partner.id} is already sorted, and still goes {_describe(partner.booking)}"
+        stuck = f"Its partner {partner.id} can no longer be re-tagged, and still goes {_describe(partner.booking)}"
     else:
         stuck = f"Its partner has already left, booked {_describe(car.swap.own)}"
     unfilled = f"No car fills the place that it had taken {_describe(car.booking)}"

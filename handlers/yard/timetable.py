@@ -46,7 +46,7 @@ class Timetable:
 
     def choices(self, booking: Booking) -> Choices:
         """Return the trains that a sound car with this booking can take."""
-        key = (booking.train, booking.destination, booking.awaits_service, booking.through)
+        key = (booking.train, booking.destination, booking.awaits_service, booking.diverted)
         if key not in self._choices:
             self._choices[key] = self._work_out_choices(booking)
         return self._choices[key]

@@ -108,6 +108,14 @@ def test_a_missing_car_leaves_only_if_it_went_while_the_train_was_made_up(scenar
     assert depart(scenario) == left
 
 
+def test_a_car_that_is_missing_from_its_made_up_train_does_not_leave(scenario):
+    hump(scenario, [for_gent("g")])
+    scenario.tell("12:00", "cars.moved", cars=["g"], track="D1")
+    scenario.tell("14:50", "track.reported", track="D1", cars=[])
+
+    assert depart(scenario) == {"g"}
+
+
 def test_a_list_that_follows_replaces_the_inference(scenario):
     scenario.tell(
         "9:00", "track.reported", track="C1", cars=[for_gent("a"), for_gent("b"), for_hof("h"), for_gent("c")]

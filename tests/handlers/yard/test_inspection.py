@@ -3,7 +3,7 @@
 import pytest
 
 from handlers.yard.shift_plan import shift_plan_in_effect
-from tests.support.events import cars, tracks
+from tests.support.events import cars, stamp, tracks
 from tests.support.roster import ROSTER
 from tests.support.two_trains import blocks_in_hump_lists, correct, for_gent, for_hof, reason_of, yard_with_two_trains
 
@@ -152,10 +152,22 @@ def test_a_queue_that_cannot_be_kept_is_put_in_order_and_alerted(scenario):
     assert reason_of(scenario, "cut_blocked").startswith("Cut B is queued before A, but stands behind.")
 
 
+def test_a_cut_waits_for_a_train_whose_first_cars_stand_in_its_way(with_roster):
+    with_roster.tell("6:00", "train.expected", train="A", eta=stamp("30:00"), cars=[for_hof("1"), for_hof("2")])
+    with_roster.tell("7:00", "track.reported", track="R1", cars=cars("1"))
+
+    with_roster.tell("7:01", "train.arrived", train="B", track="R1", cars=[for_gent("3")])
+    (plan,) = with_roster.plan("shift")
+
+    assert [cut.cut for cut in with_roster.view.cuts] == ["A", "B"]
+    assert "B/hump" not in plan.starts
+    assert ("cut_blocked", "B") in with_roster.alerts
+
+
 def test_a_cut_behind_cars_of_no_cut_is_alerted(scenario):
     scenario.tell("8:00", "track.reported", track="R1", cars=cars("loose"))
 
     scenario.tell("9:00", "train.arrived", train="A", track="R1", cars=[for_hof("1")])
     scenario.plan()
 
-    assert reason_of(scenario, "cut_blocked") == "Cut A stands on R1 behind 1 car of no cut: loose. Move or queue them."
+    assert reason_of(scenario, "cut_blocked") == "Cut A stands on R1 behind loose, of no cut that has arrived."

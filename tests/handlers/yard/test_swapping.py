@@ -88,8 +88,8 @@ def test_a_partner_that_is_already_sorted_keeps_its_place_and_is_alerted(swapped
     assert swapped.booked("early", "late") == ["G1", "G1"]
     assert undone(swapped) == [("late", "late", "G1")]
     assert reason_of(swapped, "swap_broken") == (
-        "late is loaded, which ends its swap. Its partner early is already sorted, and still goes on G1 to Gent. "
-        "No car fills the place that it had taken on H1 to Hof."
+        "late is loaded, which ends its swap. Its partner early can no longer be re-tagged, and still goes on G1 to "
+        "Gent. No car fills the place that it had taken on H1 to Hof."
     )
 
 
@@ -169,7 +169,9 @@ def test_a_correction_from_before_the_swap_does_not_undo_it(swapped):
     assert swapped.booked("early", "late") == ["G1", "H1"]
 
 
-def test_a_chain_of_swaps_stays_a_permutation_when_one_car_drops_out(swapped):
+@pytest.fixture
+def chain(swapped):
+    """Return the yard after a further swap, in which `spare` has taken a place too."""
     swapped.schedule("K1", "40:00", service="K", destination="Kehl", told="7:00")
     spare = for_hof("spare", empty=True, booked_on="K1", destination="Kehl")
     swapped.tell("7:05", "train.arrived", train="C", track="R3", cars=[spare])
@@ -177,11 +179,25 @@ def test_a_chain_of_swaps_stays_a_permutation_when_one_car_drops_out(swapped):
     swapped.queue("7:05", C="9:00", A="9:30")
     swapped.plan()
     assert swapped.booked("late") == ["K1"]
+    return swapped
 
-    correct(swapped, "8:00", "late", empty=False)
 
-    assert swapped.booked("late") == ["G1"]
-    assert sorted(swapped.booked("early", "spare")) == ["H1", "K1"]
+def test_a_chain_of_swaps_stays_a_permutation_when_one_car_drops_out(chain):
+    correct(chain, "8:00", "late", empty=False)
+
+    assert chain.booked("late") == ["G1"]
+    assert sorted(chain.booked("early", "spare")) == ["H1", "K1"]
+
+
+def test_a_booking_that_its_owner_has_taken_back_is_not_handed_on(chain):
+    assert chain.booked("early", "spare") == ["G1", "H1"]
+    chain.tell("8:00", "car.humped", car="early", track="C1")
+    chain.tell("8:10", "train.cancelled", train="B")
+
+    correct(chain, "8:20", "early", add_flags=["bad_order"])
+
+    assert chain.booked("early", "spare") == ["G1", "H1"]
+    assert chain.alerts == [("swap_broken", "early"), ("swap_broken", "late")]
 
 
 def test_an_undo_needs_no_approval():

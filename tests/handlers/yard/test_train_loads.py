@@ -56,6 +56,14 @@ def test_a_train_that_drops_a_destination_loses_its_cars(booked_first):
     assert blocks_in_hump_lists(scenario) == {"1": "cut A"}
 
 
+def test_a_car_booked_for_a_destination_that_its_train_has_dropped_is_no_through_booking(scenario):
+    scenario.schedule("G1", "15:00", service="G", destination="Kehl", told="1:00")
+
+    arrive(scenario, for_gent("1"))
+
+    assert blocks_in_hump_lists(scenario) == {"1": "cut A"}
+
+
 def test_a_booking_to_a_destination_beyond_every_train_is_trusted_and_alerted(scenario):
     arrive(scenario, for_gent("1", destination="Oostende"))
 

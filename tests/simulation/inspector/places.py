@@ -66,15 +66,25 @@ def _takes_away(told, event, car, before):
         return True
     if event.name == "order.completed":
         return _went_to_workshop(event, car, before)
-    return data.get("cars") is None and _can_have_left(told, data["train"], before.cars[car], place)
+    return data.get("cars") is None and _can_have_left(told, data["train"], before.cars[car], before)
 
 
-def _can_have_left(told, train, car, place):
+def _can_have_left(told, train, car, before):
     """Tell whether a car is for a train, is sound, and stood behind the hump on an open track."""
     destinations = told.departures.values.get(train, {}).get("destinations", [])
     is_for_train = car["booked_on"] == train or car["destination"] in destinations
     is_sound = {"held", "bad_order"}.isdisjoint(car["flags"])
-    return is_for_train and is_sound and place.kind in BEHIND_THE_HUMP and not place.closed
+    place = before.places[car["id"]]
+    is_within_reach = place.kind in BEHIND_THE_HUMP and not place.closed
+    return is_for_train and is_sound and (is_within_reach or _has_been_pulled_unseen(told, car, before))
+
+
+def _has_been_pulled_unseen(told, car, before):
+    """Tell whether a missing car was last in the bowl. Its train's engine may be why a report has lacked it."""
+    last_seen_on = before.tracks.get(told.seen_on.values.get(car["id"]))
+    kind = last_seen_on["kind"] if last_seen_on else None
+    was_in_bowl = kind == "classification" or (kind in ("receiving", None) and car["humped_at"] is not None)
+    return before.places[car["id"]].kind == "missing" and was_in_bowl
 
 
 def _went_to_workshop(event, car, before):
