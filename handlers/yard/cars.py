@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from handlers.yard.alerts import describe_places, raise_alert
-from handlers.yard.feed_bookings import take_booking, told_booking
+from handlers.yard.feed_bookings import only_echoes_a_swap, take_booking, told_booking
 from handlers.yard.former_cars import bring_back_car, remember_car, remembered_car
 from handlers.yard.refusals import require_known
 from handlers.yard.state import Aspect, Car, TrackState, Yard
@@ -108,10 +108,10 @@ def update_former_car(yard: Yard, details: stock.CarDetails, at: datetime) -> No
     news = take_news(car, details, at)
     set_facts(car, details, news, at)
     car.told = told_booking(car, details, news)
-    if car.swap and car.swapped and why_unfit_to_swap(car):
-        car.booking = car.swap.own
-    elif car.told != before.told and not car.swap:
+    if car.told != before.told and not only_echoes_a_swap(yard, car, news):
         car.booking = car.told
+    elif car.swap and car.swapped and why_unfit_to_swap(car):
+        car.booking = car.swap.own
     remember_car(yard, car, former.at, former.left_on)
 
     if car.flags != before.flags or car.booking != before.booking:

@@ -46,6 +46,8 @@ def train_departed(yard: Yard, data: TrainDeparted, at: datetime) -> None:
         _take_inferred_cars(yard, yard.departures[data.train].spec, at)
     if data.train in yard.departures:
         close_departure(yard, data.train, at)
+        if yard.format > 1:
+            yard.mark_gone("departed_train", data.train, at)
 
 
 def close_departure(yard: Yard, train: str, at: datetime) -> None:
@@ -70,9 +72,14 @@ def _is_outdated_entry(yard: Yard, data: DepartureScheduled, at: datetime) -> bo
         return True
     if yard.gone_since("departure", data.train, at):
         return True
-    # A name can come back for a later run, but a timetable sent again must not revive a train that is due and gone.
+    # A name can come back for a later run. But a timetable sent again revives no train that has left or was due.
     past = yard.past_departures.get(data.train)
-    return past is not None and data.departs_at <= past.departs_at <= at
+    if past is None:
+        return False
+    left_at = yard.gone_at("departed_train", data.train)
+    if left_at is not None and left_at == yard.gone_at("departure", data.train):
+        return data.departs_at <= max(past.departs_at, left_at)
+    return data.departs_at <= past.departs_at <= at
 
 
 def _book_rolled_cars(yard: Yard, scheduled: DepartureScheduled, at: datetime) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from handlers.yard.bookings import rebook, rolled_booking
-from handlers.yard.state import Booking, Car, SwapRecord, Yard
+from handlers.yard.state import Booking, Car, Yard
 from handlers.yard.swapping import release_from_swap
 from schemas.stock import CarDetails
 
@@ -26,7 +26,7 @@ def take_booking(
     car.told = told
 
     if car.swap:
-        if _only_echoes_a_swap(yard, car, car.swap, news, means_it=means_it):
+        if only_echoes_a_swap(yard, car, news, means_it=means_it):
             return
         release_from_swap(yard, car, at)
         car.keeps_booking = means_it
@@ -50,11 +50,15 @@ def told_booking(car: Car, details: CarDetails, news: set[str]) -> Booking:
     )
 
 
-def _only_echoes_a_swap(yard: Yard, car: Car, swap: SwapRecord, news: set[str], *, means_it: bool) -> bool:
+def only_echoes_a_swap(yard: Yard, car: Car, news: set[str], *, means_it: bool = False) -> bool:
     """Tell whether the feed's booking is one that a swap gave the car. If it means it, only the present one counts."""
     if car.swapped and _agrees(yard, car.told, car.booking, news):
         return True
-    return not means_it and any(_agrees(yard, car.told, booking, news) for booking in swap.given)
+    if means_it or car.swap is None:
+        return False
+    # A car's own booking is no echo, unless the car has been swapped away from it again.
+    earlier = [booking for booking in car.swap.given if car.swapped or booking.made_for != car.id]
+    return any(_was_given(yard, car, booking, news) for booking in earlier)
 
 
 def _agrees(yard: Yard, told: Booking, booking: Booking, news: set[str]) -> bool:
@@ -62,3 +66,18 @@ def _agrees(yard: Yard, told: Booking, booking: Booking, news: set[str]) -> bool
     if "destination" in news and told.destination != booking.destination:
         return False
     return "booked_on" not in news or booking.train in (told.train, rolled_booking(yard, told).train)
+
+
+def _was_given(yard: Yard, car: Car, earlier: Booking, news: set[str]) -> bool:
+    """Tell whether the feed's booking is this earlier one, which the feed may have rolled on by itself."""
+    told = car.told
+    if _agrees(yard, told, earlier, news):
+        return True
+    leads_elsewhere = told.destination == earlier.destination != car.booking.destination
+    return leads_elsewhere and (told.train is None or _service_of(yard, told) == _service_of(yard, earlier))
+
+
+def _service_of(yard: Yard, booking: Booking) -> str | None:
+    train = booking.train or ""
+    departure = yard.departures[train].spec if train in yard.departures else yard.past_departures.get(train)
+    return departure.service if departure else booking.awaits_service

@@ -44,7 +44,7 @@ Place = Literal["en_route", "track", "bowl", "missing"]
 EntityKind = Literal["car", "track", "train", "cut", "departure", "order", "request", "task", "resource", "region"]
 """These are the kinds of thing that an event can name. A `train` is inbound, and a `departure` is outbound."""
 
-GoneKind = Literal[EntityKind, "cancelled_train"]
+GoneKind = Literal[EntityKind, "cancelled_train", "departed_train"]
 """These are the kinds of thing whose end a yard remembers."""
 
 

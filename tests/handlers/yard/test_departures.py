@@ -84,6 +84,15 @@ def test_a_timetable_sent_again_revives_no_departed_train_but_its_name_may_run_a
     assert "F1" in scenario.yard.departures
 
 
+@pytest.mark.parametrize(("event", "runs_again"), [("train.departed", False), ("departure.cancelled", True)])
+def test_before_its_time_a_cancelled_train_can_be_put_back_but_not_one_that_has_left(scenario, event, runs_again):
+    scenario.tell("11:30", event, train="F1")
+
+    scenario.schedule("F1", "12:00", told="11:40")
+
+    assert ("F1" in scenario.yard.departures) == runs_again
+
+
 def test_a_rolled_car_gets_the_next_train_in_whatever_order_the_timetable_comes(scenario):
     hump(scenario, "11:00", "1")
     scenario.tell("12:00", "train.departed", train="F1")

@@ -72,10 +72,12 @@ def test_a_load_keeps_its_destination_though_the_feed_has_followed_the_swap(swap
     assert reason_of(swapped, "car_recalled").endswith("but after a swap the feed still has it for Hof.")
 
 
-def test_a_late_echo_of_the_swap_does_not_send_a_load_astray_again(swapped):
+@pytest.mark.parametrize("echoed_train", ["H1", "H2", None], ids=["as swapped", "rolled", "rolled past the timetable"])
+def test_a_late_echo_of_the_swap_does_not_send_a_load_astray_again(swapped, echoed_train):
+    swapped.schedule("H2", "49:00", service="H", destination="Hof", told="7:00")
     correct(swapped, "8:00", "late", empty=False)
 
-    swapped.tell("10:00", "train.arrived", train="B", track="R2", cars=[for_hof("late")])
+    swapped.tell("10:00", "train.arrived", train="B", track="R2", cars=[for_hof("late", booked_on=echoed_train)])
 
     assert destination_of(swapped, "late") == "Gent"
 
@@ -161,6 +163,15 @@ def test_what_a_person_has_put_back_stays_so(swapped, put_back):
     assert swapped.booked("early", "late") == ["H1", "G1"]
     assert destination_of(swapped, "early") == "Hof"
     assert undone(swapped) == [("late", "late", "G1")]
+
+
+def test_a_list_can_mend_a_wrong_destination_after_a_swap_is_undone(swapped):
+    correct(swapped, "7:10", "early", booked_on="H1", destination="Hof")
+    swapped.tell("7:20", "track.reported", track="R1", cars=[for_hof("early", destination="Kehl")])
+
+    swapped.tell("7:30", "track.reported", track="R1", cars=[for_hof("early")])
+
+    assert destination_of(swapped, "early") == "Hof"
 
 
 def test_a_correction_from_before_the_swap_does_not_undo_it(swapped):

@@ -80,7 +80,9 @@ class Bookings:
         self._statements[name].append(Statement(event.time, destination, certain=echo == "no"))
         if is_correction and is_own_already and is_latest and self.tags.get(name, destination) != destination:
             self._put_back.add(name)
-        if is_correction or not is_own_already:
+        # Neither a statement that later ones have overtaken, nor a list that has the swap's destination, ends a swap.
+        may_be_echo = not is_correction and destination == self.tags.get(name)
+        if is_latest and not may_be_echo and (is_correction or not is_own_already):
             self.tags.pop(name, None)
             self.owners.pop(name, None)
 
