@@ -18,12 +18,12 @@ def salvage(yard: Yard, planned: ShiftPlanned) -> ShiftPlanned | None:
     That it lacks newer work does no harm.
     """
     queue = cut_queue(yard)
-    dropped = tasks_of_gone_trains(yard, planned)
+    dropped = _tasks_of_gone_trains(yard, planned)
     to_start = {task for task, start in planned.starts.items() if start >= yard.clock} - yard.tasks.keys() - dropped
     if _uses_what_is_out_of_use(yard, planned, to_start) or _humps_a_blocked_cut(queue, planned, to_start):
         return None
 
-    blocks = blocks_on_wrong_trains(yard, planned, queue)
+    blocks = _blocks_on_wrong_trains(yard, planned, queue)
     if not dropped and not blocks:
         return planned
     trains = sorted({TaskId.parse(task).train for task in dropped})
@@ -38,20 +38,22 @@ def salvage(yard: Yard, planned: ShiftPlanned) -> ShiftPlanned | None:
     return planned.model_copy(update=rest)
 
 
-def tasks_of_gone_trains(yard: Yard, planned: ShiftPlanned) -> set[str]:
+def _tasks_of_gone_trains(yard: Yard, planned: ShiftPlanned) -> set[str]:
     """Return the tasks that a plan has yet to start on outbound trains which have left or are cancelled."""
     to_start = [TaskId.parse(task) for task, start in planned.starts.items() if start > yard.clock]
     return {str(task) for task in to_start if task.is_outbound and task.train not in yard.departures}
 
 
-def blocks_on_wrong_trains(yard: Yard, planned: ShiftPlanned, queue: list[Cut]) -> set[str]:
+def _blocks_on_wrong_trains(yard: Yard, planned: ShiftPlanned, queue: list[Cut]) -> set[str]:
     """Return the blocks that still have cars to be humped, of which none can take the train that the plan gives."""
+    timetable = Timetable(yard)
     cars_of_block: dict[str, list[Car]] = defaultdict(list)
     for cut in queue:
         for car in cut.cars:
             cars_of_block[makeup_key(cut.id, car.booking.train, car.booking.destination)].append(car)
+            if car.booking.train and timetable.booked_train(car.booking) is None:
+                cars_of_block[makeup_key(cut.id, None, car.booking.destination)].append(car)
 
-    timetable = Timetable(yard)
     wrong = set()
     for block, train in planned.makeup.items():
         cars = cars_of_block.get(block) or cars_of_block.get(block.rpartition(PART_SUFFIX)[0])

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from handlers.shift.chains import Step
 from handlers.shift.horizon import Horizon
 from handlers.shift.minutes import moment_of
-from handlers.shift.overtaken import blocks_on_wrong_trains, tasks_of_gone_trains
+from handlers.shift.overtaken import salvage
 from handlers.shift.work_plan import Need, WorkPlan
-from handlers.yard.cuts import cut_queue
 from handlers.yard.state import Yard
 from handlers.yard.task_ids import TaskId
+from schemas.decisions import ShiftPlanned
 from schemas.shift import Assigned, Schedule
 
 
@@ -71,16 +71,13 @@ def published_plan_holds(yard: Yard, horizon: Horizon, plan: WorkPlan) -> bool:
         and _has_same_resources(horizon, plan)
         and plan.makeup.items() <= horizon.published.makeup.items()
         and not _sends_crew_to_dropped_work(yard, horizon)
-        and not _names_what_has_dropped_out(yard, horizon)
+        and _can_be_carried_out(yard, horizon.published_message)
     )
 
 
-def _names_what_has_dropped_out(yard: Yard, horizon: Horizon) -> bool:
-    """Say whether the published plan still has a train that is gone, or gives a block a train that it cannot take."""
-    published = horizon.published_message
-    if published is None:
-        return False
-    return bool(tasks_of_gone_trains(yard, published) or blocks_on_wrong_trains(yard, published, cut_queue(yard)))
+def _can_be_carried_out(yard: Yard, published: ShiftPlanned | None) -> bool:
+    """Say whether nothing has overtaken the published plan, also in the parts that the new one no longer covers."""
+    return published is not None and salvage(yard, published) is published
 
 
 def _has_same_times(horizon: Horizon, plan: WorkPlan) -> bool:

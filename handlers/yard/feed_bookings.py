@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from handlers.yard.bookings import rebook, rolled_booking
-from handlers.yard.state import Booking, Car, Yard
+from handlers.yard.state import Booking, Car, SwapRecord, Yard
 from handlers.yard.swapping import release_from_swap
 from schemas.stock import CarDetails
 
@@ -27,6 +27,11 @@ def take_booking(
 
     if car.swap:
         if only_echoes_a_swap(yard, car, news, means_it=means_it):
+            return
+        if not means_it and _only_moves_a_swap(car, car.swap):
+            if told.train:
+                moved = replace(car.booking, train=told.train, awaits_service=None)
+                rebook(yard, car, rolled_booking(yard, moved), at)
             return
         release_from_swap(yard, car, at)
         car.keeps_booking = means_it
@@ -59,6 +64,11 @@ def only_echoes_a_swap(yard: Yard, car: Car, news: set[str], *, means_it: bool =
     # A car's own booking is no echo, unless the car has been swapped away from it again.
     earlier = [booking for booking in car.swap.given if car.swapped or booking.made_for != car.id]
     return any(_was_given(yard, car, booking, news) for booking in earlier)
+
+
+def _only_moves_a_swap(car: Car, swap: SwapRecord) -> bool:
+    """Tell whether the feed still has the destination that a swap gave a car, though on another train."""
+    return car.swapped and car.told.destination == car.booking.destination != swap.own.destination
 
 
 def _agrees(yard: Yard, told: Booking, booking: Booking, news: set[str]) -> bool:

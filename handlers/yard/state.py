@@ -158,7 +158,7 @@ class Car:
     """This is the departure that the car was booked on before its first swap, or None if it was never swapped."""
     swap: SwapRecord | None = None
     keeps_booking: bool = False
-    """This is true once a person has put the car's booking back, or rejected its swap. It is not swapped again."""
+    """If this is true, the car is not swapped again. A person has decided so, or its booking is left over."""
 
     place: Place = "missing"
     track: str | None = None

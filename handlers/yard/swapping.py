@@ -158,6 +158,7 @@ def _take_own_booking(yard: Yard, car: Car, at: datetime) -> None:
     partner = _partner_of(yard, car)
     if partner and partner.swap:
         partner.swap.left_over = True
+        partner.keeps_booking = True
     _retag(car, rolled_booking(yard, car.swap.own), max(at, yard.clock))
     yard.tally.retags += 1
     yard.touch(Aspect.BOOKINGS)

@@ -82,6 +82,16 @@ def test_a_late_echo_of_the_swap_does_not_send_a_load_astray_again(swapped, echo
     assert destination_of(swapped, "late") == "Gent"
 
 
+def test_a_feed_that_moves_a_swapped_car_to_a_later_train_does_not_make_that_destination_its_own(swapped):
+    swapped.schedule("H2", "49:00", service="H", destination="Hof", told="7:00")
+    swapped.tell("8:00", "train.expected", train="B", eta=stamp("10:00"), cars=[for_hof("late", booked_on="H2")])
+    assert swapped.booked("late") == ["H2"]
+
+    correct(swapped, "9:00", "late", empty=False)
+
+    assert destination_of(swapped, "late") == "Gent"
+
+
 def test_a_partner_that_is_already_sorted_keeps_its_place_and_is_alerted(swapped):
     swapped.tell("9:00", "car.humped", car="early", track="C1")
 

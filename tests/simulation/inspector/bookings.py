@@ -24,12 +24,13 @@ class Bookings:
         self._told = told
         self._statements = defaultdict(list)
         self._given_by_swaps = defaultdict(list)
+        self._swapped_at = {}
         self._proposals = {}
         self._put_back = set()
         self.tags = {}
         """This is the destination that the last swap gave each car, unless the feed has given it another since."""
         self.owners = {}
-        """For each swapped car, this names the car whose own booking it carries."""
+        """For each swapped car, this names the car whose own booking it carries, or is None if that is not told."""
         self.never_came = set()
         """These cars were announced, and then their train was cancelled or came without them."""
 
@@ -77,11 +78,14 @@ class Bookings:
             return
         is_own_already = destination in self.own_destinations(name)
         is_latest = all(event.time >= statement.time for statement in self._statements[name])
+        is_after_last_swap = event.time >= self._swapped_at.get(name, event.time)
         self._statements[name].append(Statement(event.time, destination, certain=echo == "no"))
         if is_correction and is_own_already and is_latest and self.tags.get(name, destination) != destination:
             self._put_back.add(name)
         # Neither a statement that later ones have overtaken, nor a list that has the swap's destination, ends a swap.
         may_be_echo = not is_correction and destination == self.tags.get(name)
+        if not is_after_last_swap and any(given["destination"] == destination for given in self._given_by_swaps[name]):
+            may_be_echo = True
         if is_latest and not may_be_echo and (is_correction or not is_own_already):
             self.tags.pop(name, None)
             self.owners.pop(name, None)
@@ -113,8 +117,13 @@ class Bookings:
             car = change["car"]
             source = change["takes_booking_of"]
             self._given_by_swaps[car].append(change)
+            self._swapped_at[car] = before.clock
             self.tags[car] = change["destination"]
-            self.owners[car] = car if source == car else owners.get(source, source)
+            if source != car:
+                self.owners[car] = owners.get(source, source)
+            else:
+                is_own = change["destination"] in self.own_destinations(car)
+                self.owners[car] = car if is_own else None
         return breaches
 
     def _check_new_swap(self, swap, before):
