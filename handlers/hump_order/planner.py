@@ -41,7 +41,7 @@ def decide(yard: Yard, answer: Answer[HumpOrderProblem, HumpOrderPlan]) -> list[
 
 def _is_still_good(yard: Yard, advice: HumpOrderProposed, problem: HumpOrderProblem, best_order: list[str]) -> bool:
     """Return whether the advice still saves a connection, and costs at most one moved cut more than the best order."""
-    if any(cut.closed_track and cut.id in advice.order for cut in cut_queue(yard)):
+    if any(not cut.workable and cut.id in advice.order for cut in cut_queue(yard)):
         return False
     queue = present_order(problem)
     front = [cut for cut in advice.order if cut in queue]

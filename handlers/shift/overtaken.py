@@ -70,12 +70,12 @@ def _uses_what_is_out_of_use(yard: Yard, planned: ShiftPlanned, to_start: set[st
 
 
 def _humps_a_blocked_cut(queue: list[Cut], planned: ShiftPlanned, to_start: set[str]) -> bool:
-    """Tell whether one of these tasks humps a cut on a closed track, or before a cut that stands in its way."""
+    """Tell whether one of these tasks humps a cut that cannot be reached, or before a cut that stands in its way."""
     for cut in queue:
         hump = str(TaskId(cut.id, "hump"))
         if hump not in to_start or cut.started:
             continue
         starts_ahead = [planned.starts.get(str(TaskId(ahead, "hump")), MAX_TIME) for ahead in cut.behind]
-        if cut.closed_track or any(planned.starts[hump] <= start for start in starts_ahead):
+        if not cut.workable or any(planned.starts[hump] <= start for start in starts_ahead):
             return True
     return False

@@ -24,11 +24,8 @@ MAX_BYTES = 400_000
 ENTRIES_PER_TRAIN = 24
 BYTES_PER_ENTRY = 45
 
-BEHIND_THE_HUMP = ("classification", "departure", "bowl")
-"""A car has been sorted if it is on one of these kinds of track, or somewhere in the bowl."""
 
-
-class TrainSize(NamedTuple):
+class MessageShare(NamedTuple):
     """A train's name and its number of blocks decide how much of a message it fills."""
 
     name: str
@@ -111,7 +108,7 @@ class ShiftTraffic:
             if (cut.due_at is None or cut.due_at <= self._horizon_end) and covered.keys() >= set(cut.behind):
                 covered[cut.id] = cut
         cuts = list(covered.values())
-        room = self._count_that_fit(_size_of(cut) for cut in cuts)
+        room = self._count_that_fit(_share_of(cut) for cut in cuts)
         return cuts[:room]
 
     def _covered_departures(self) -> list[DepartureScheduled]:
@@ -120,13 +117,13 @@ class ShiftTraffic:
             for departure in self._timetable
             if self._closes_within_horizon(departure) or departure.train in self._trains_with_cars
         ]
-        room = self._count_that_fit(TrainSize(departure.train, blocks=0) for departure in departures)
+        room = self._count_that_fit(MessageShare(departure.train, blocks=0) for departure in departures)
         return departures[:room]
 
     def _closes_within_horizon(self, departure: DepartureScheduled) -> bool:
         return cut_off(self._yard, departure) <= self._horizon_end
 
-    def _count_that_fit(self, trains: Iterable[TrainSize]) -> int:
+    def _count_that_fit(self, trains: Iterable[MessageShare]) -> int:
         """Return how many of these trains, taken from the front, a plan has room for."""
         count = 0
         total_bytes = 0
@@ -145,8 +142,7 @@ class ShiftTraffic:
         still_to_hump = {car.id for cut in self.cuts for car in cut.cars}
         train_of_car = {}
         for car in yard.cars.values():
-            where = yard.kind_of_track_under(car) or car.place
-            if where not in BEHIND_THE_HUMP or car.id in still_to_hump or yard.on_closed_track(car):
+            if not yard.is_behind_the_hump(car) or car.id in still_to_hump or yard.on_closed_track(car):
                 continue
             if train := self._loads.train_of(car):
                 train_of_car[car.id] = train
@@ -222,7 +218,7 @@ def _block_names(cut: Cut, groups: list[_Group]) -> list[str]:
     return names
 
 
-def _size_of(cut: Cut) -> TrainSize:
-    """Return a cut's size, with a block for each pair of train and destination. It has no more blocks than that."""
+def _share_of(cut: Cut) -> MessageShare:
+    """Return a cut's share, with a block for each pair of train and destination. It has no more blocks than that."""
     bookings = {(car.booking.train, car.booking.destination) for car in cut.cars}
-    return TrainSize(cut.id, blocks=len(bookings))
+    return MessageShare(cut.id, blocks=len(bookings))

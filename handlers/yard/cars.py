@@ -7,15 +7,19 @@ from handlers.yard.alerts import describe_places, raise_alert
 from handlers.yard.feed_bookings import only_echoes_a_swap, take_booking, told_booking
 from handlers.yard.former_cars import bring_back_car, remember_car, remembered_car
 from handlers.yard.refusals import require_known
+from handlers.yard.returning_cars import alert_on_facts_kept, carry_over, has_been_unloaded_since
 from handlers.yard.state import Aspect, Car, TrackState, Yard
 from handlers.yard.statements import BOOKING_FIELDS, set_facts, take_news
-from handlers.yard.swapping import recall_unfit_car, suspend_swap, type_group_of, why_unfit_to_swap
+from handlers.yard.swapping import (
+    alert_if_feed_has_not_followed,
+    recall_unfit_car,
+    suspend_swap,
+    type_group_of,
+    why_unfit_to_swap,
+)
 from schemas import stock
 from schemas.car_ids import wrong_check_digit
 from schemas.events import CarCorrected
-
-FLAGS_OF_A_LOAD = ("hazmat", "held")
-"""A car that comes back empty, or for another destination, has lost these flags."""
 
 
 def car_corrected(yard: Yard, data: CarCorrected, at: datetime) -> None:
@@ -49,8 +53,15 @@ def alert_on_cars_turned_up(yard: Yard) -> None:
 
 def register_sighted_car(yard: Yard, details: stock.Car, at: datetime) -> Car:
     """Return the record of a car in a track's report, with these details. The caller must give it a place."""
-    is_known = details.id in yard.cars or details.id in yard.former_cars
-    car = sighted_car(yard, details.id, at) if is_known else _add_car(yard, details)
+    former = yard.former_cars.get(details.id)
+    if former is None:
+        car = yard.cars.get(details.id) or _add_car(yard, details)
+    elif has_been_unloaded_since(former, details, at):
+        car = _add_returning_car(yard, details)
+    else:
+        car = sighted_car(yard, details.id, at)
+        if former.left_on is None:
+            alert_on_facts_kept(yard, car, details)
     update_details(yard, car, details, at)
     return car
 
@@ -92,6 +103,8 @@ def update_details(
         take_booking(yard, car, details, news, at, is_correction=is_correction)
     if car.swapped:
         _review_swap(yard, car, before, at)
+    elif car.swap and car.told != before.told:
+        alert_if_feed_has_not_followed(yard, car)
 
     if car.flags != before.flags or car.told != before.told:
         yard.changes.cars.add(car.id)
@@ -132,14 +145,11 @@ def _add_car(yard: Yard, details: stock.Car) -> Car:
 
 
 def _add_returning_car(yard: Yard, details: stock.Car) -> Car:
-    """Begin a new visit of a car that has left. It has no booking, but keeps its length and its flags."""
+    """Begin a new visit of a car that has left. It has no booking, but keeps what may still be true of it."""
     last_visit = remembered_car(yard.former_cars.pop(details.id))
     car = _add_car(yard, details)
-    car.length_m = last_visit.length_m
-    car.flags = last_visit.flags
-    has_another_load = details.empty or details.destination not in (None, last_visit.booking.destination)
-    if has_another_load:
-        car.flags = tuple(flag for flag in car.flags if flag not in FLAGS_OF_A_LOAD)
+    carry_over(last_visit, car, details)
+    alert_on_facts_kept(yard, car, details)
     return car
 
 

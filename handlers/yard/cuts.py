@@ -6,11 +6,9 @@ named after the train. Those follow at the shift plan's times or, without a shif
 Whatever the queue says, a receiving track is humped from its head, so no cut goes before one that stands ahead of it.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from itertools import pairwise
 
 from handlers.yard.shift_plan import planned_hump_time, shift_plan_in_effect
 from handlers.yard.state import Car, InboundTrain, QueueEntry, Yard
@@ -37,6 +35,12 @@ class Cut:
     """These cuts stand just ahead of it on a receiving track, and come before it in the queue."""
     closed_track: str | None = None
     """This closed track holds cars of the cut, or of one ahead of it. Until it is opened, the cut cannot be humped."""
+    shut_in: bool = False
+    """This is true if cuts stand in each other's way on different tracks, and this is one of them or behind them."""
+
+    @property
+    def workable(self) -> bool:
+        return self.closed_track is None and not self.shut_in
 
 
 def cut_queue(yard: Yard, *, planned: bool = True) -> list[Cut]:
@@ -51,8 +55,8 @@ def cut_queue(yard: Yard, *, planned: bool = True) -> list[Cut]:
 
 
 def workable_cuts(yard: Yard, *, planned: bool = True) -> list[Cut]:
-    """Return the cut queue without the cuts that a closed track holds up. Plans may count only on these."""
-    return [cut for cut in cut_queue(yard, planned=planned) if cut.closed_track is None]
+    """Return the cut queue without the cuts that cannot be reached. Plans may count only on these."""
+    return [cut for cut in cut_queue(yard, planned=planned) if cut.workable]
 
 
 def train_of(yard: Yard, train: str | None, cars: list[str] | None) -> InboundTrain | None:
@@ -89,28 +93,29 @@ def _as_they_stand(yard: Yard, cuts: list[Cut]) -> list[Cut]:
         return cuts
 
     placed: dict[str, Cut] = {}
-    waiting = list(cuts)
-    while waiting:
-        # Cuts that block each other on two tracks must be shunted, and keep their order.
-        cut = next((cut for cut in waiting if ahead_of.get(cut.id, set()) <= placed.keys()), waiting[0])
-        waiting.remove(cut)
-        ahead = [placed[name] for name in sorted(ahead_of.get(cut.id, ())) if name in placed]
-        placed[cut.id] = _held_up(yard, cut, ahead)
-    return list(placed.values())
+    waiting = {cut.id: cut for cut in cuts}
+    while cut := next((cut for cut in waiting.values() if ahead_of.get(cut.id, set()) <= placed.keys()), None):
+        del waiting[cut.id]
+        placed[cut.id] = _held_up(yard, cut, [placed[name] for name in sorted(ahead_of.get(cut.id, ()))])
+    shut_in = [replace(_held_up(yard, cut, ahead=[]), shut_in=True) for cut in waiting.values()]
+    return [*placed.values(), *shut_in]
 
 
 def _cuts_ahead(yard: Yard, cuts: list[Cut]) -> dict[str, set[str]]:
     """Return the cuts that stand just ahead of each cut that has any. One that is on the hump has been reached."""
     cut_of_car = {car.id: cut for cut in cuts for car in cut.cars if car.track}
-    ahead_of = defaultdict(set)
+    ahead_of: dict[str, set[str]] = {}
     for track in yard.tracks.values():
         if track.spec.kind != "receiving":
             continue
         from_head = {cut_of_car[car].id: cut_of_car[car] for car in track.cars if car in cut_of_car}
-        for front, back in pairwise(from_head.values()):
-            if not back.started:
-                ahead_of[back.id].add(front.id)
-    return dict(ahead_of)
+        just_ahead: set[str] = set()
+        for cut in from_head.values():
+            if just_ahead and not cut.started:
+                ahead_of.setdefault(cut.id, set()).update(just_ahead)
+                just_ahead = set()
+            just_ahead.add(cut.id)
+    return ahead_of
 
 
 def _held_up(yard: Yard, cut: Cut, ahead: list[Cut]) -> Cut:

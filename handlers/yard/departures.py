@@ -16,6 +16,8 @@ from handlers.yard.tally import count_departure
 from handlers.yard.timetable import describe_misfits, may_ride
 from schemas.events import DepartureCancelled, DepartureScheduled, TrainDeparted
 
+REMEDY = "Send the event again with `cars`, or report those tracks."
+
 
 def departure_scheduled(yard: Yard, data: DepartureScheduled, at: datetime) -> None:
     """Add a train to the timetable, or replace its entry."""
@@ -44,6 +46,8 @@ def train_departed(yard: Yard, data: TrainDeparted, at: datetime) -> None:
         _take_listed_cars(yard, data.train, data.cars, at)
     elif require_known(yard, "data.train", "departure", data.train, yard.departures):
         _take_inferred_cars(yard, yard.departures[data.train].spec, at)
+    elif yard.gone_at("departed_train", data.train) is None and yard.format > 1:
+        _doubt_cars_of_cancelled_train(yard, data.train, at)
     if data.train in yard.departures:
         close_departure(yard, data.train, at)
         if yard.format > 1:
@@ -144,12 +148,21 @@ def _take_inferred_cars(yard: Yard, departure: DepartureScheduled, at: datetime)
     if dug_out:
         doubts.append(f"Taken to have left, from behind other cars: {describe_places(dug_out)}.")
     if doubts:
-        remedy = "Send the event again with `cars`, or report those tracks."
-        raise_alert(yard, "departure_unclear", train, f"{train} has left with no list. {' '.join(doubts)} {remedy}")
+        raise_alert(yard, "departure_unclear", train, f"{train} has left with no list. {' '.join(doubts)} {REMEDY}")
 
     stood_on = {car.id: car.track for car in leaving}
     yard.assumptions.append(Assumption("departure", train, at, departure.destinations, stood_on))
     _remove_cars(yard, leaving, train, at)
+
+
+def _doubt_cars_of_cancelled_train(yard: Yard, train: str, at: datetime) -> None:
+    """Raise an alert for a train that has left although it was cancelled. Its cars have rolled, and stay."""
+    departure = yard.past_departures[train]
+    sorted_cars = [car for car in yard.cars.values() if yard.is_behind_the_hump(car)]
+    if in_doubt := [car for car in sorted_cars if may_ride(yard, car, departure)]:
+        yard.assumptions.append(Assumption("departure", train, at, departure.destinations, cars={}))
+        doubt = f"Taken to be still here, but in doubt: {describe_places(in_doubt)}."
+        raise_alert(yard, "departure_unclear", train, f"{train} was cancelled, and has left. {doubt} {REMEDY}")
 
 
 def _remove_cars(yard: Yard, cars: list[Car], train: str, at: datetime) -> None:

@@ -48,3 +48,4 @@ def apply_event(yard: Yard, data: events.EventData, at: datetime) -> None:
     if yard.format > 1:
         cars.alert_on_cars_turned_up(yard)
         follow_up_late_news(yard, data, at)
+        orders.review_deliveries(yard)

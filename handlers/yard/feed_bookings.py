@@ -28,7 +28,7 @@ def take_booking(
     if car.swap:
         if only_echoes_a_swap(yard, car, news, means_it=means_it):
             return
-        if not means_it and _only_moves_a_swap(car, car.swap):
+        if _only_moves_a_swap(yard, car, car.swap, news, means_it=means_it):
             if told.train:
                 moved = replace(car.booking, train=told.train, awaits_service=None)
                 rebook(yard, car, rolled_booking(yard, moved), at)
@@ -66,9 +66,16 @@ def only_echoes_a_swap(yard: Yard, car: Car, news: set[str], *, means_it: bool =
     return any(_was_given(yard, car, booking, news) for booking in earlier)
 
 
-def _only_moves_a_swap(car: Car, swap: SwapRecord) -> bool:
-    """Tell whether the feed still has the destination that a swap gave a car, though on another train."""
-    return car.swapped and car.told.destination == car.booking.destination != swap.own.destination
+def _only_moves_a_swap(yard: Yard, car: Car, swap: SwapRecord, news: set[str], *, means_it: bool) -> bool:
+    """Tell whether the feed leaves a car the destination that a swap gave it, and only puts it on another train."""
+    borrowed = car.booking.destination
+    if not car.swapped or borrowed == swap.own.destination:
+        return False
+    if "destination" in news:
+        return car.told.destination == borrowed and not means_it
+    new_train = yard.departures.get(car.told.train or "")
+    destinations = new_train.spec.destinations if new_train else []
+    return borrowed in destinations and swap.own.destination not in destinations
 
 
 def _agrees(yard: Yard, told: Booking, booking: Booking, news: set[str]) -> bool:

@@ -6,7 +6,8 @@ from handlers.yard.alerts import named, raise_alert
 from handlers.yard.block_ids import BlockKind
 from handlers.yard.decisions import latest_plan
 from handlers.yard.state import Car, TrackState, Yard
-from schemas.decisions import MarshallingPlanned, Move, plan_key
+from schemas.base import MIN_TIME
+from schemas.decisions import MarshallingPlanned, Move, Planned, plan_key
 
 
 def move_in_hump_list(yard: Yard, car_id: str) -> Move | None:
@@ -22,27 +23,21 @@ def move_in_hump_list(yard: Yard, car_id: str) -> Move | None:
 def tracks_by_hump_list(yard: Yard, cut: str, cars: list[Car], at: datetime) -> dict[str, TrackState]:
     """Return the track to which each of these cars can be taken to have rolled, when their cut was humped at `at`.
 
-    A line of the list that had been overtaken places no car, since the crew may or may not have followed it. That
-    raises an alert.
+    A line of the list that had been overtaken or withdrawn places no car, since the crew may or may not have followed
+    it. That raises an alert.
     """
     key = plan_key("marshalling", cut)
     in_effect = yard.plan_in_effect(key, MarshallingPlanned)
-    latest = latest_plan(yard, key)
-    if in_effect is None or not isinstance(latest, MarshallingPlanned):
-        return {}
-    moves = {move.car: move for move in in_effect.moves if move.track in yard.tracks}
-    latest_tracks = {move.car: move.track for move in latest.moves}
+    moves = _moves_by_car(in_effect)
+    latest_moves = _moves_by_car(latest_plan(yard, key))
 
     tracks = {}
     overtaken = []
     for car in cars:
         move = moves.get(car.id)
-        if move is None:
-            continue
-        still_holds = latest_tracks.get(car.id) == move.track and _could_be_followed(yard, car, move, at)
-        if still_holds or yard.format == 1:
+        if move and move.track in yard.tracks and (yard.format == 1 or _holds(yard, car, move, latest_moves, at)):
             tracks[car.id] = yard.tracks[move.track]
-        elif car.place != "missing":
+        elif (move or car.routed_at > (car.humped_at or MIN_TIME)) and car.place != "missing":
             overtaken.append(car)
     if overtaken:
         reason = f"The hump list of {cut} no longer held for {named(overtaken)}. Report the tracks that they rolled to."
@@ -50,8 +45,14 @@ def tracks_by_hump_list(yard: Yard, cut: str, cars: list[Car], at: datetime) -> 
     return tracks
 
 
-def _could_be_followed(yard: Yard, car: Car, move: Move, at: datetime) -> bool:
-    """Tell whether a line was published by this time, and still fitted both its car and its track."""
+def _moves_by_car(hump_list: Planned | None) -> dict[str, Move]:
+    return {move.car: move for move in hump_list.moves} if isinstance(hump_list, MarshallingPlanned) else {}
+
+
+def _holds(yard: Yard, car: Car, move: Move, latest_moves: dict[str, Move], at: datetime) -> bool:
+    """Tell whether a line was published by this time, has no rival on offer, and still fitted its car and its track."""
+    if car.id not in latest_moves or latest_moves[car.id].track != move.track:
+        return False
     track = yard.tracks[move.track]
     if car.routed_at > at or (track.closed and track.switched_at <= at):
         return False

@@ -9,7 +9,9 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from handlers.yard.cuts import workable_cuts
+from handlers.yard.made_up_trains import MadeUpTrain
 from handlers.yard.shift_plan import train_sorted_for
+from handlers.yard.sizes import TrainSize
 from handlers.yard.state import Car, TrackState, Yard
 from handlers.yard.train_loads import TrainLoads, expected_hump_times
 from schemas.events import DepartureScheduled
@@ -33,12 +35,15 @@ def infer_consist(yard: Yard, departure: DepartureScheduled, at: datetime) -> In
     loads = TrainLoads(yard, expected_hump_times(yard, workable_cuts(yard)), grace=delay)
     consist = InferredConsist([], [], [])
 
-    for made_up in loads.made_up:
-        if made_up.train == train and not _was_closed(yard.tracks[made_up.track], at):
+    own = [made_up for made_up in loads.made_up if made_up.train == train]
+    for made_up in _surely_its_own(own, departure, loads):
+        if not _was_closed(yard.tracks[made_up.track], at):
             consist.aboard.extend(made_up.riders)
-        if made_up.train in (train, None):
-            consist.in_doubt.extend(made_up.riders + made_up.others)
-    if not consist.aboard:
+    unknown = [made_up for made_up in loads.made_up if made_up.train is None and made_up.is_guess]
+    for made_up in own + unknown:
+        consist.in_doubt.extend(made_up.riders + made_up.others)
+
+    if not any(made_up.riders for made_up in own):
         for track in yard.tracks.values():
             if track.spec.kind == "classification" and not _was_closed(track, at):
                 _pull_from_track(yard, track, train, loads, consist)
@@ -49,6 +54,15 @@ def infer_consist(yard: Yard, departure: DepartureScheduled, at: datetime) -> In
     aboard = {car.id for car in consist.aboard}
     in_doubt = {car.id: car for car in consist.in_doubt if car.id not in aboard}
     return consist._replace(in_doubt=list(in_doubt.values()))
+
+
+def _surely_its_own(own: list[MadeUpTrain], departure: DepartureScheduled, loads: TrainLoads) -> list[MadeUpTrain]:
+    """Return those of a train's departure tracks that it has surely left from. Of several, some may be another's."""
+    if len(own) <= 1:
+        return own
+    named = [made_up for made_up in own if not made_up.is_guess]
+    size = loads.sizes.added(TrainSize(), (car for made_up in named for car in made_up.riders))
+    return [] if len(named) > 1 and size.limits_passed(departure) else named
 
 
 def _was_closed(track: TrackState, at: datetime) -> bool:

@@ -53,7 +53,10 @@ def _has_signs_of_other_work(yard: Yard, order: WorkshopOrder) -> bool:
         return True
     wanted = order.outstanding
     others = [car for car in yard.cars.values() if car.type in wanted and car.id not in order.pulled]
-    return any(is_free(yard, car, "order") and _has_strayed_since(yard, car, order.told_at) for car in others)
+    return any(
+        is_free(yard, car, "order") and _has_strayed_since(yard, car, order.opened_at or order.told_at)
+        for car in others
+    )
 
 
 def _has_strayed_since(yard: Yard, car: Car, since: datetime) -> bool:

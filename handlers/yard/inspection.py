@@ -26,7 +26,7 @@ INSPECTED_ASPECTS = frozenset(
 def inspect_yard(yard: Yard) -> list[AlertRaised]:
     """Return all the alerts that the yard's state calls for."""
     queue = cut_queue(yard)
-    workable = [cut for cut in queue if cut.closed_track is None]
+    workable = [cut for cut in queue if cut.workable]
     loads = TrainLoads(yard, expected_hump_times(yard, workable))
     return [
         *_wrong_cars(yard, loads),
@@ -36,6 +36,7 @@ def inspect_yard(yard: Yard) -> list[AlertRaised]:
         *_overdue_departures(yard, loads),
         *_closed_tracks(yard, queue, loads),
         *_blocked_cuts(yard, workable),
+        *_shut_in_cuts(queue),
     ]
 
 
@@ -151,17 +152,13 @@ def _overdue_departures(yard: Yard, loads: TrainLoads) -> Iterator[AlertRaised]:
     overdue = {train for train, spec in loads.timetable.departures.items() if spec.departs_at < overdue_before}
     if not overdue:
         return
-    sorted_cars = [car for car in yard.cars.values() if car.place == "bowl" or _is_behind_the_hump(yard, car)]
+    sorted_cars = [car for car in yard.cars.values() if yard.is_behind_the_hump(car)]
     for train in sorted(overdue.intersection(map(loads.train_of, sorted_cars))):
         due = local_time(yard, loads.timetable.departures[train].departs_at)
         reason = (
             f"{train} was due out at {due}, and its cars still count as here. Report it gone, or give its new time."
         )
         yield _alert("departure_overdue", train, reason)
-
-
-def _is_behind_the_hump(yard: Yard, car: Car) -> bool:
-    return yard.kind_of_track_under(car) in ("classification", "departure")
 
 
 def _closed_tracks(yard: Yard, queue: list[Cut], loads: TrainLoads) -> Iterator[AlertRaised]:
@@ -195,3 +192,12 @@ def _blocked_cuts(yard: Yard, queue: list[Cut]) -> Iterator[AlertRaised]:
         elif loose:
             reason = f"Cut {cut.id} stands on {first.track} behind {named(loose)}, of no cut that has arrived."
             yield _alert("cut_blocked", cut.id, reason)
+
+
+def _shut_in_cuts(queue: list[Cut]) -> Iterator[AlertRaised]:
+    """Yield one alert for all the cuts that stand in each other's way."""
+    if shut_in := [cut for cut in queue if cut.shut_in]:
+        tracks = listed(dict.fromkeys(car.track for cut in shut_in for car in cut.cars if car.track))
+        cuts = listed(cut.id for cut in shut_in)
+        reason = f"On {tracks}, the cuts {cuts} stand in each other's way, and get no plan. Shunt or report the tracks."
+        yield _alert("cut_blocked", "yard", reason)

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from handlers.yard import format_1
+from handlers.yard.alerts import raise_alert
 from handlers.yard.assumptions import take_back_assumption
 from handlers.yard.inferred_deliveries import infer_delivery
 from handlers.yard.places import remove_departed_car
@@ -28,6 +29,8 @@ def workshop_ordered(yard: Yard, data: WorkshopOrdered, at: datetime) -> None:
     order = yard.orders.setdefault(data.order, WorkshopOrder(data.order, data.demand, at))
     if at >= order.told_at:
         order.told_at = at
+        if yard.format > 1 and (order.opened_at is None or not data.unless_finished):
+            order.opened_at = at
         order.demand = data.demand
         order.due_at = data.due_at
         order.priority = data.priority
@@ -51,6 +54,9 @@ def order_completed(yard: Yard, data: OrderCompleted, at: datetime) -> None:
         if data.cars is not None and yard.format > 1:
             take_back_assumption(yard, "order", data.order, listed=data.cars, at=at)
             _remove_delivered_cars(yard, data.cars, at)
+        elif data.order in yard.orders:
+            reason = f"Order {data.order} was completed before it was last sent. Report the storage tracks."
+            raise_alert(yard, "late_news", data.order, reason)
         return
 
     if yard.format == 1:
@@ -105,6 +111,22 @@ def record_substitutes(yard: Yard, cars: list[Car]) -> None:
             yard.touch(Aspect.ORDERS)
 
 
+def review_deliveries(yard: Yard) -> None:
+    """Stop counting as delivered a car that has not reached the workshop, and is back in storage or no longer free."""
+    for order in yard.orders.values():
+        on_the_way = [yard.cars[car] for car in order.pulled if car in yard.cars]
+        for car in on_the_way:
+            is_back = yard.kind_of_track_under(car) == "storage"
+            if (is_back or not is_free(yard, car, "order")) and not _has_been_on_a_repair_track(yard, car):
+                del order.pulled[car.id]
+                yard.touch(Aspect.ORDERS)
+
+
+def _has_been_on_a_repair_track(yard: Yard, car: Car) -> bool:
+    tracks = {car.track, *(track for _, what, track in car.history if what == "placed")}
+    return any(track.spec.kind == "repair" for name, track in yard.tracks.items() if name in tracks)
+
+
 def _remove_delivered_cars(yard: Yard, car_ids: list[str], at: datetime) -> None:
     """Take out the cars that have gone to the workshop, but for those that have been seen since or stand there."""
     for car_id in car_ids:
@@ -116,9 +138,9 @@ def _remove_delivered_cars(yard: Yard, car_ids: list[str], at: datetime) -> None
 
 
 def _close_order(yard: Yard, order_id: str, at: datetime) -> WorkshopOrder | None:
-    """Close an order and return it. Return None if it is closed already, or has been sent again since `at`."""
+    """Close an order and return it. Return None if it is closed already, or has been opened anew since `at`."""
     is_open = require_known(yard, "data.order", "order", order_id, yard.orders)
-    if not is_open or at < yard.orders[order_id].told_at:
+    if not is_open or at < (yard.orders[order_id].opened_at or yard.orders[order_id].told_at):
         return None
     yard.mark_gone("order", order_id, at)
     yard.touch(Aspect.ORDERS, Aspect.PROMISES)

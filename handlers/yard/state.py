@@ -313,6 +313,8 @@ class WorkshopOrder:
     started: bool = False
     pulled: dict[str, str] = field(default_factory=dict)
     """These cars have been delivered. Each maps to its type."""
+    opened_at: datetime | None = None
+    """This is the time of the latest event that would have opened the order anew, had it been finished."""
 
     @property
     def outstanding(self) -> Counter[str]:
@@ -509,6 +511,10 @@ class Yard:
 
     def kind_of_track_under(self, car: Car) -> TrackKind | None:
         return self.tracks[car.track].spec.kind if car.track else None
+
+    def is_behind_the_hump(self, car: Car) -> bool:
+        """Tell whether a car is in the bowl, on a known track or not, or on a departure track."""
+        return car.place == "bowl" or self.kind_of_track_under(car) in ("classification", "departure")
 
     def on_closed_track(self, car: Car) -> bool:
         return car.track is not None and self.tracks[car.track].closed

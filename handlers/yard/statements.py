@@ -16,7 +16,7 @@ BOOKING_FIELDS = ("booked_on", "destination")
 
 def take_news(car: Car, details: CarDetails, at: datetime) -> set[str]:
     """Note an event's statements, and return the fields and flags on which it has the last word."""
-    news = _stated_in(details)
+    news = stated_in(details)
     for stated_at, fields in car.stated:
         if stated_at > at:
             news.difference_update(fields)
@@ -40,7 +40,7 @@ def set_facts(car: Car, details: CarDetails, news: set[str], at: datetime) -> No
         car.add_history(at, "flagged", ", ".join(flags) or None)
 
 
-def _stated_in(details: CarDetails) -> set[str]:
+def stated_in(details: CarDetails) -> set[str]:
     """Return the fields and flags that an event speaks of. A list of `flags` speaks of every flag."""
     given = details.model_fields_set
     stated = given.intersection(PLAIN_FIELDS + BOOKING_FIELDS)

@@ -85,13 +85,16 @@ def recall_unfit_car(yard: Yard, car: Car, cause: str, at: datetime) -> None:
     if car.booking.destination == wrong_destination:
         return
     if car.humped_at is not None:
-        danger = f"it is already sorted for {wrong_destination}"
+        _alert_on_recall(yard, car, cause, danger=f"it is already sorted for {wrong_destination}")
     elif car.told.destination == wrong_destination:
-        danger = f"the feed still has it for {wrong_destination}"
-    else:
-        return
-    reason = f"{car.id} {cause} and must go {_describe(car.booking)}, but after a swap {danger}."
-    raise_alert(yard, "car_recalled", car.id, reason)
+        _alert_on_recall(yard, car, cause, danger=f"the feed still has it for {wrong_destination}")
+
+
+def alert_if_feed_has_not_followed(yard: Yard, car: Car) -> None:
+    """Raise an alert if the feed has a car that cannot be swapped for the destination of a swap that is undone."""
+    cause = why_unfit_to_swap(car)
+    if cause and car.told.destination != car.booking.destination:
+        _alert_on_recall(yard, car, cause, danger=f"the feed still has it for {car.told.destination}")
 
 
 def suspend_swap(yard: Yard, car: Car, cause: str, at: datetime) -> None:
@@ -173,6 +176,11 @@ def _alert_on_partner(yard: Yard, car: Car, cause: str) -> None:
         stuck = f"Its partner has already left, booked {_describe(car.swap.own)}"
     unfilled = f"No car fills the place that it had taken {_describe(car.booking)}"
     raise_alert(yard, "swap_broken", car.id, f"{car.id} {cause}, which ends its swap. {stuck}. {unfilled}.")
+
+
+def _alert_on_recall(yard: Yard, car: Car, cause: str, danger: str) -> None:
+    reason = f"{car.id} {cause} and must go {_describe(car.booking)}, but after a swap {danger}."
+    raise_alert(yard, "car_recalled", car.id, reason)
 
 
 def _change(yard: Yard, car: Car, takes_booking_of: Car) -> Change:

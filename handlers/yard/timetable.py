@@ -93,11 +93,12 @@ def may_ride(yard: Yard, car: Car, departure: DepartureScheduled) -> bool:
         return False
     if booking.destination in departure.destinations:
         return True
-    if booking.train is None:
+    if booking.train is None and booking.awaits_service is None:
         return booking.destination is None or not departure.destinations
-    booked = yard.departures.get(booking.train)
-    is_its_service = booking.train == departure.train or (booked and booked.spec.service == departure.service)
-    return bool(is_its_service) and honours(yard, departure, booking)
+    booked = yard.departures.get(booking.train or "")
+    service = booked.spec.service if booked else booking.awaits_service
+    is_its_service = booking.train == departure.train or service == departure.service
+    return is_its_service and honours(yard, departure, booking)
 
 
 def describe_misfits(cars: Iterable[Car]) -> str:

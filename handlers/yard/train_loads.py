@@ -99,11 +99,7 @@ class TrainLoads:
     def _in_order_of_loading(self) -> list[Car]:
         """Return the cars in the bowl and in the queue, in the order in which they get their places."""
         yard = self._yard
-        behind_the_hump = [
-            car
-            for car in yard.cars.values()
-            if car.place == "bowl" or yard.kind_of_track_under(car) in ("classification", "departure")
-        ]
+        behind_the_hump = [car for car in yard.cars.values() if yard.is_behind_the_hump(car)]
         standing = [car for car in behind_the_hump if car.id not in self._hump_times]
         standing.sort(key=lambda car: (car.humped_at or MIN_TIME, _place_on_track(yard, car)))
         cars = standing + [yard.cars[car] for car in self._hump_times]

@@ -37,6 +37,7 @@ def test_an_accepted_hump_list_goes_when_its_track_closes(manual, answer):
     manual.tell("9:00", "cut.humped", cut="A")
 
     assert [car.id for car in manual.view.bowl] == ["g", "h"]
+    assert manual.alerts == [("hump_list_overtaken", "A")]
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,25 @@ def test_on_its_next_visit_it_keeps_the_flags_that_may_still_be_true(scenario, d
 
     assert scenario.yard.cars["T"].flags == flags
     assert scenario.booked("T") == [None]
-    assert scenario.alerts == []
+    assert scenario.alerts == ([("details_kept", "T")] if "hazmat" in flags else [])
+
+
+@pytest.mark.parametrize(("seen_at", "flags"), [("16:00", ("hazmat", "private")), ("40:00", ("private",))])
+def test_seen_empty_it_has_lost_its_load_only_if_it_has_had_the_time(scenario, seen_at, flags):
+    scenario.tell(seen_at, "track.reported", track="S1", cars=cars("T", empty=True))
+
+    assert scenario.yard.cars["T"].flags == flags
+
+
+def test_a_load_with_no_known_destination_is_kept_when_it_comes_back(scenario):
+    load = car("L", empty=False, flags=["hazmat"])
+    scenario.tell("16:00", "track.reported", track="D1", cars=[load])
+    scenario.tell("17:00", "train.departed", train="extra", cars=["L"])
+
+    scenario.tell("18:00", "train.arrived", train="A", track="R1", cars=cars("L", destination="Gent"))
+
+    assert scenario.yard.cars["L"].known_loaded
+    assert reason_of(scenario, "details_kept").startswith("L has come back, and is taken still to have the flag hazmat")
 
 
 def test_a_car_of_a_cancelled_train_keeps_its_details_on_another(scenario):

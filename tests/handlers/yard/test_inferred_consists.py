@@ -86,6 +86,37 @@ def test_a_car_in_another_made_up_train_does_not_leave(scenario):
     assert "in doubt: astray on D2." in reason_of(scenario, "departure_unclear")
 
 
+def test_of_two_tracks_that_could_each_be_the_train_neither_leaves(scenario):
+    scenario.tell("1:00", "yard.configured", tracks=tracks(departure=2))
+    scenario.tell("12:00", "track.reported", track="D1", cars=[for_gent("a", booked_on=None)])
+    scenario.tell("12:00", "track.reported", track="D2", cars=[for_gent("b", booked_on=None)])
+
+    assert depart(scenario) == {"a", "b"}
+    assert "in doubt: a on D1; b on D2." in reason_of(scenario, "departure_unclear")
+
+
+@pytest.mark.parametrize("new_train", ["K1", "not scheduled"])
+def test_cars_that_were_rebooked_after_the_hump_make_up_their_new_train(scenario, new_train):
+    scenario.schedule("K1", "16:00", service="K", destination="Gent")
+    hump(scenario, [for_gent("a"), for_gent("b")])
+    correct(scenario, "10:00", "a", booked_on=new_train)
+    correct(scenario, "10:00", "b", booked_on=new_train)
+    scenario.tell("12:00", "cars.moved", cars=["a", "b"], track="D1")
+
+    assert depart(scenario) == {"a", "b"}
+
+
+def test_a_cancelled_train_that_leaves_all_the_same_is_alerted_until_it_is_listed(scenario):
+    scenario.tell("12:00", "track.reported", track="D1", cars=[for_gent("g", destination="Oostende")])
+    scenario.tell("13:00", "departure.cancelled", train="G1")
+
+    assert depart(scenario) == {"g"}
+    assert scenario.alerts == [("departure_unclear", "G1")]
+
+    scenario.tell("15:00", "train.departed", train="G1", cars=["g"])
+    assert scenario.alerts == []
+
+
 def test_cars_of_which_nothing_is_known_are_in_doubt_on_a_departure_track(scenario):
     scenario.tell("12:00", "track.reported", track="D1", cars=[car("bare")])
 

@@ -144,3 +144,28 @@ def test_a_listed_car_goes_from_wherever_it_was_thought_to_be(scenario):
     scenario.tell("8:00", "order.completed", order="W", cars=["E2"])
 
     assert set(scenario.yard.cars) == {"E1"}
+
+
+@pytest.mark.parametrize("comes_back", [False, True])
+def test_a_pulled_car_that_turns_out_loaded_is_replaced(scenario, comes_back):
+    order_one_of_two(scenario)
+    scenario.tell("6:10", "order.started", order="W")
+    scenario.tell("6:20", "cars.moved", cars=["E1"], track="C1")
+    if comes_back:
+        scenario.tell("6:30", "cars.moved", cars=["E1"], track="S1")
+
+    correct(scenario, "6:40", "E1", empty=False)
+
+    (plan,) = scenario.plan("retrieval")
+    assert plan.blocks[0].cars == ["E2"]
+
+
+@pytest.mark.parametrize(("unless_finished", "alerts"), [(True, []), (False, [("late_news", "W")])])
+def test_a_late_completion_closes_an_order_that_was_only_repeated(scenario, unless_finished, alerts):
+    order_one_of_two(scenario)
+    scenario.tell("8:05", "workshop.ordered", order="W", demand={"box": 1}, unless_finished=unless_finished)
+
+    complete(scenario)
+
+    assert ("W" not in scenario.yard.orders) == unless_finished
+    assert scenario.alerts == alerts

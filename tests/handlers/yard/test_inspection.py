@@ -152,6 +152,18 @@ def test_a_queue_that_cannot_be_kept_is_put_in_order_and_alerted(scenario):
     assert reason_of(scenario, "cut_blocked").startswith("Cut B is queued before A, but stands behind.")
 
 
+def test_cuts_that_stand_in_each_others_way_get_no_plan_and_nor_do_those_behind_them(scenario):
+    scenario.tell("7:00", "train.arrived", train="A", track="R1", cars=[for_hof("a1"), for_hof("a2")])
+    scenario.tell("7:01", "train.arrived", train="B", track="R1", cars=[for_hof("b1"), for_hof("b2")])
+    scenario.tell("7:02", "train.arrived", train="C", track="R1", cars=[for_hof("c")])
+    scenario.tell("7:03", "train.arrived", train="D", track="R3", cars=[for_hof("d")])
+
+    scenario.tell("7:10", "cars.moved", cars=["b2", "a2"], track="R2")
+
+    assert blocks_in_hump_lists(scenario) == {"d": "train H1"}
+    assert reason_of(scenario, "cut_blocked").startswith("On R1 and R2, the cuts A, B and C stand in each other's way")
+
+
 def test_a_cut_waits_for_a_train_whose_first_cars_stand_in_its_way(with_roster):
     with_roster.tell("6:00", "train.expected", train="A", eta=stamp("30:00"), cars=[for_hof("1"), for_hof("2")])
     with_roster.tell("7:00", "track.reported", track="R1", cars=cars("1"))

@@ -80,6 +80,16 @@ def test_a_late_echo_of_the_swap_does_not_send_a_load_astray_again(swapped, echo
     swapped.tell("10:00", "train.arrived", train="B", track="R2", cars=[for_hof("late", booked_on=echoed_train)])
 
     assert destination_of(swapped, "late") == "Gent"
+    assert swapped.alerts == [("car_recalled", "late")]
+
+
+def test_a_correction_of_only_the_train_keeps_the_swapped_destination_if_that_train_goes_there(swapped):
+    swapped.schedule("G2", "39:00", service="G", destination="Gent", told="7:00")
+
+    correct(swapped, "8:00", "early", booked_on="G2")
+
+    assert swapped.booked("early", "late") == ["G2", "H1"]
+    assert destination_of(swapped, "early") == "Gent"
 
 
 def test_a_feed_that_moves_a_swapped_car_to_a_later_train_does_not_make_that_destination_its_own(swapped):

@@ -81,4 +81,12 @@ def _cars_that_may_be_in(block, shown):
     if field is None or cut not in shown.cuts:
         return []
     cars = [shown.cars[car] for car in shown.cuts[cut]["cars"]]
+    if word == "to":
+        cars = [car for car in cars if not _is_booked_to_its_destination(car, shown)]
     return [car for car in cars if car[field] == name]
+
+
+def _is_booked_to_its_destination(car, shown):
+    """Tell whether a car's block is that of its booked train, because that train goes its way."""
+    booked = shown.departures.get(car["booked_on"])
+    return booked is not None and car["destination"] in booked["destinations"]
