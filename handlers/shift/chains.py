@@ -63,6 +63,8 @@ class Step:
     """Each minute by which the step starts later than it could costs this much."""
     placeholder: bool = False
     """A placeholder only reserves time in its chain. It has a fixed start and no crew, and is not published."""
+    blocked: bool = False
+    """Other cars are known to stand in its way, so it cannot have begun just because its time has come."""
     seen_at: int | None = None
     """The cars' own movements show that the step had begun by this time."""
     began: int | None = None
@@ -168,6 +170,7 @@ def _fit_hump_to_cut(yard: Yard, cut: Cut, hump: Step) -> None:
     """Give the hump step the duration and the urgency of this cut."""
     minutes_for_cars = math.ceil(len(cut.cars) * yard.planning.hump.seconds_per_car / 60)
     hump.minutes = max(hump.minutes, minutes_for_cars)
+    hump.blocked = bool(cut.behind)
     if cut.started:
         hump.seen_at = minute_of(yard.clock)
 

@@ -180,9 +180,12 @@ class Horizon:
 
 
 def _keep_track_order(chains: list[InboundChain]) -> None:
-    """Have each cut humped after those that stand in its way."""
-    hump_of = {chain.train: chain.steps["hump"] for chain in chains}
+    """Have each cut humped after those that stand in its way. A hump that has begun passes them on to the next."""
+    in_the_way_of_next: dict[str, list[Step]] = {}
     for chain in chains:
-        hump = hump_of[chain.train]
+        hump = chain.steps["hump"]
+        ahead = [step for cut in chain.behind for step in in_the_way_of_next[cut]]
         if hump.began is None:
-            hump.after += [hump_of[ahead] for ahead in chain.behind if hump_of[ahead] not in hump.after]
+            hump.after += [step for step in dict.fromkeys(ahead) if step not in hump.after]
+            ahead = []
+        in_the_way_of_next[chain.train] = [*ahead, hump]

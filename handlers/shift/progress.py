@@ -144,6 +144,8 @@ class Progress:
 
     def _could_begin_at(self, step: Step, start: int) -> bool:
         """Say whether nothing that is known speaks against a step's having begun at its planned start."""
+        if step.blocked:
+            return False
         for before in step.after:
             was_over = before.began is not None and before.ends <= start
             if not was_over and before.id.kind != "open":

@@ -1,5 +1,7 @@
 """The alerts that follow from a yard's state, and the work that no plan may hold while they stand."""
 
+from datetime import timedelta
+
 import pytest
 
 from handlers.yard.shift_plan import shift_plan_in_effect
@@ -112,6 +114,17 @@ def test_the_shift_plan_humps_no_cut_before_the_one_ahead_of_it(with_roster):
     (plan,) = with_roster.plan("shift")
 
     assert plan.ends["A/hump"] <= plan.starts["B/hump"]
+
+
+def test_a_cut_is_not_taken_to_be_on_the_hump_while_the_one_ahead_of_it_is_still_there(with_roster):
+    two_cuts_on_one_track(with_roster)
+    (plan,) = with_roster.plan("shift")
+    now = plan.starts["B/hump"] + timedelta(minutes=2)
+
+    with_roster.tell(now, "track.opened", track="C1")
+    (revised,) = with_roster.plan("shift")
+
+    assert revised.starts["B/hump"] >= max(now, revised.ends["A/hump"])
 
 
 def test_no_hump_order_puts_a_cut_before_the_one_ahead_of_it(scenario):

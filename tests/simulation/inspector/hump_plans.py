@@ -112,15 +112,19 @@ def _check_limits(moves, shown):
             cars_by_train[_train_of(move)].append(shown.cars[move["car"]])
     for train, cars in cars_by_train.items():
         departure = shown.departures[train]
-        load = cars + [car for car, place in shown.sightings if _is_made_up_in(departure, car, place)]
+        load = cars + [car for car, place in shown.sightings if _is_made_up_in(departure, car, place, shown)]
         if limit := limit_passed(departure, load, shown):
             yield Breach("train limits", f"{[car['id'] for car in load]} pass the {limit} of {train}")
 
 
-def _is_made_up_in(departure, car, place):
+def _is_made_up_in(departure, car, place, shown):
+    """Tell whether a sound car stands on an open departure track, most of whose cars are booked on its train."""
     is_sound = {"held", "bad_order"}.isdisjoint(car["flags"])
     is_for_train = car["booked_on"] == departure["train"] and car["destination"] in departure["destinations"]
-    return place.kind == "departure" and not place.closed and is_sound and is_for_train
+    if place.kind != "departure" or place.closed or not (is_sound and is_for_train):
+        return False
+    trains = [other["booked_on"] for other in shown.tracks[place.name]["cars"]]
+    return 2 * trains.count(departure["train"]) > len(trains)
 
 
 def _check_further_pass(further_pass, told, shown):
