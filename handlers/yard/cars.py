@@ -18,6 +18,7 @@ from handlers.yard.swapping import (
     why_unfit_to_swap,
 )
 from schemas import stock
+from schemas.base import MIN_TIME
 from schemas.car_ids import wrong_check_digit
 from schemas.events import CarCorrected
 
@@ -71,7 +72,7 @@ def register_inbound_car(yard: Yard, details: stock.Car, at: datetime) -> Car:
     former = yard.former_cars.get(details.id)
     if former is None:
         car = yard.cars.get(details.id) or _add_car(yard, details)
-    elif yard.gone_at("car", details.id) == former.at:
+    elif former.at <= (yard.gone_at("car", details.id) or MIN_TIME):
         car = _add_returning_car(yard, details)
     else:
         car = bring_back_car(yard, details.id, at)  # It was given up, and has never left.

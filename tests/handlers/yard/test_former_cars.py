@@ -82,6 +82,14 @@ def test_a_load_with_no_known_destination_is_kept_when_it_comes_back(scenario):
     assert reason_of(scenario, "details_kept").startswith("L has come back, and is taken still to have the flag hazmat")
 
 
+def test_a_departure_that_is_listed_later_still_ends_the_visit(scenario):
+    scenario.tell("16:00", "train.departed", train="G1", cars=["T"])
+
+    scenario.tell("30:00", "train.arrived", train="A", track="R1", cars=cars("T"))
+
+    assert destination_of(scenario, "T") is None
+
+
 def test_a_car_of_a_cancelled_train_keeps_its_details_on_another(scenario):
     announced = [for_gent("U", booked_on="G2", flags=["hazmat"])]
     scenario.tell("16:00", "train.expected", train="A", eta=stamp("20:00"), cars=announced)
