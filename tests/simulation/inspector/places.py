@@ -66,16 +66,18 @@ def _takes_away(told, event, car, before):
         return True
     if event.name == "order.completed":
         return _went_to_workshop(event, car, before)
-    return data.get("cars") is None and _can_have_left(told, data["train"], before.cars[car], before)
+    return data.get("cars") is None and _can_have_left(told, event, before.cars[car], before)
 
 
-def _can_have_left(told, train, car, before):
-    """Tell whether a car is for a train, is sound, and stood behind the hump on an open track."""
+def _can_have_left(told, event, car, before):
+    """Tell whether a car is for a train, is sound, and stood behind the hump on a track that was then open."""
+    train = event.data["train"]
     destinations = told.departures.values.get(train, {}).get("destinations", [])
     is_for_train = car["booked_on"] == train or car["destination"] in destinations
     is_sound = {"held", "bad_order"}.isdisjoint(car["flags"])
     place = before.places[car["id"]]
-    is_within_reach = place.kind in BEHIND_THE_HUMP and not place.closed
+    was_closed = place.closed and told.closed.times[place.name] <= event.time
+    is_within_reach = place.kind in BEHIND_THE_HUMP and not was_closed
     return is_for_train and is_sound and (is_within_reach or _has_been_pulled_unseen(told, car, before))
 
 
