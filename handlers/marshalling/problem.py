@@ -62,12 +62,14 @@ def _standing_hump_lists(yard: Yard, cuts: list[Cut]) -> list[MarshallingPlanned
 def _next_cuts(yard: Yard, queue: list[Cut]) -> list[Cut]:
     """Return the cuts that get a hump list: the first few that have arrived, beginning with the one on the hump.
 
-    A cut that is pulled back from the bowl is planned only when it is next.
+    A cut that is pulled back from the bowl is planned only when it is next. A stalled cut keeps its list, but comes
+    last and does not count, because it may be no more than a lost report.
     """
     arrived = [cut for cut in queue if cut.due_at is None]
-    arrived.sort(key=lambda cut: not cut.started)
+    stalled = [cut for cut in arrived if cut.stalled]
+    in_turn = sorted((cut for cut in arrived if not cut.stalled), key=lambda cut: not cut.started)
     next_cuts: list[Cut] = []
-    for cut in arrived[: yard.planning.marshalling.cuts_ahead]:
+    for cut in in_turn[: yard.planning.marshalling.cuts_ahead] + stalled:
         if next_cuts and _comes_from_the_bowl(yard, cut):
             break
         next_cuts.append(cut)

@@ -52,7 +52,7 @@ def confirm(yard: Yard, planned: SwapsPlanned) -> None:
 
 def _next_cut(queue: list[Cut]) -> Cut:
     """Return the cut that is humped next. Whatever the queue says, that is the one on the hump, or one that is here."""
-    return min(queue, key=lambda cut: (not cut.started, cut.due_at is not None))
+    return min(queue, key=lambda cut: (not cut.on_the_hump, cut.due_at is not None, cut.stalled))
 
 
 def _due_changes(queue: list[Cut], changes: list[Change]) -> list[Change]:

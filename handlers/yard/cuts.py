@@ -14,6 +14,8 @@ from handlers.yard.shift_plan import planned_hump_time, shift_plan_in_effect
 from handlers.yard.state import Car, InboundTrain, QueueEntry, Yard
 from schemas.decisions import ShiftPlanned
 
+STALLED_AFTER = timedelta(minutes=30)
+
 
 @dataclass(slots=True, frozen=True)
 class Cut:
@@ -31,12 +33,18 @@ class Cut:
     """This is true once some of its cars have gone over the hump."""
     queued: bool = False
     """This is true if its place and time come from the yard's own `hump.queued`."""
+    stalled: bool = False
+    """This is true if it was started, and no car has followed for `STALLED_AFTER`. Reports may have been lost."""
     behind: tuple[str, ...] = ()
     """These cuts stand just ahead of it on a receiving track, and come before it in the queue."""
     closed_track: str | None = None
     """This closed track holds cars of the cut, or of one ahead of it. Until it is opened, the cut cannot be humped."""
     shut_in: bool = False
     """This is true if cuts stand in each other's way on different tracks, and this is one of them or behind them."""
+
+    @property
+    def on_the_hump(self) -> bool:
+        return self.started and not self.stalled
 
     @property
     def workable(self) -> bool:
@@ -147,10 +155,9 @@ def _queued_cuts(yard: Yard, listed: set[str]) -> list[Cut]:
             hump_at += present_eta - entry.eta
         hump_at = max(hump_at, due_at or yard.clock)
 
-        started = entry.started
-        if train and train.started and entry.cars is None:
-            started = True
-        cuts.append(Cut(entry.id, cars, hump_at, due_at, train, started, queued=True))
+        progress = train if train and train.started and entry.cars is None else entry
+        stalled = _is_stalled(yard, progress)
+        cuts.append(Cut(entry.id, cars, hump_at, due_at, train, progress.started, queued=True, stalled=stalled))
     return cuts
 
 
@@ -175,11 +182,15 @@ def _unqueued_cuts(yard: Yard, listed: set[str], hump_free_at: datetime, shift_p
             hump_free_at = hump_at
         elif planned_at := planned_hump_time(shift_plan, train.id):
             hump_at = _attainable_hump_time(yard, planned_at, due_at, humping)
-        cuts.append(Cut(train.id, cars, hump_at, due_at, train, train.started))
+        cuts.append(Cut(train.id, cars, hump_at, due_at, train, train.started, stalled=_is_stalled(yard, train)))
 
     if shift_plan is not None:
         cuts.sort(key=lambda cut: (not cut.started, cut.hump_at))
     return cuts
+
+
+def _is_stalled(yard: Yard, cut: QueueEntry | InboundTrain) -> bool:
+    return cut.started and yard.clock - cut.last_humped_at > STALLED_AFTER
 
 
 def _attainable_hump_time(yard: Yard, planned_at: datetime, due_at: datetime | None, humping: timedelta) -> datetime:

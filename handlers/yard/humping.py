@@ -12,7 +12,7 @@ from handlers.yard.cuts import cars_of_cut, first_humped_at, train_of
 from handlers.yard.hump_lists import move_in_hump_list, tracks_by_hump_list
 from handlers.yard.places import end_cut, put_on_track, take_off_track, uncouple, unqueue
 from handlers.yard.refusals import TooEarly, require_car, require_known, require_track
-from handlers.yard.state import Aspect, Car, QueueEntry, TrackState, Yard
+from handlers.yard.state import Aspect, Car, InboundTrain, QueueEntry, TrackState, Yard
 from schemas.events import CarHumped, CutHumped, HumpQueued, QueuedCut
 
 
@@ -20,14 +20,17 @@ def hump_queued(yard: Yard, data: HumpQueued, at: datetime) -> None:
     """Replace the queue. A cut may name a train or cars not yet heard of, and takes its place when they are."""
     if at < yard.queued_at:
         return
-    started = {entry.id for entry in yard.queue if entry.started}
+    started = {entry.id: entry.last_humped_at for entry in yard.queue if entry.started}
     queue = []
     for cut in data.cuts:
         cars = _cars_still_to_hump(yard, cut, at)
         if cars == [] or yard.gone_since("cut", cut.cut, at):
             continue
         eta = _eta_when_queued(yard, cut, at)
-        queue.append(QueueEntry(cut.cut, cut.hump_at, cut.train, cars, eta, started=cut.cut in started))
+        entry = QueueEntry(cut.cut, cut.hump_at, cut.train, cars, eta)
+        if cut.cut in started:
+            _mark_started(entry, started[cut.cut])
+        queue.append(entry)
     yard.queue = queue
     yard.queued_at = at
     yard.touch(Aspect.CUTS)
@@ -66,7 +69,7 @@ def car_humped(yard: Yard, data: CarHumped, at: datetime) -> None:
     require_car(yard, "data.car", data.car, at)
     if may_move(yard, data.car, at, track):
         car = sighted_car(yard, data.car, at)
-        _mark_cut_started(yard, car)
+        _mark_cut_started(yard, car, at)
         _hump_car(yard, car, track, at)
 
 
@@ -106,14 +109,19 @@ def _cars_of_arrived_cut(yard: Yard, cut: str, at: datetime) -> list[Car] | None
     return cars
 
 
-def _mark_cut_started(yard: Yard, car: Car) -> None:
+def _mark_cut_started(yard: Yard, car: Car, at: datetime) -> None:
     """Mark the queued cut that lists this car as being on the hump or, if none does, the car's train."""
     for entry in yard.queue:
         if entry.cars and car.id in entry.cars:
-            entry.started = True
+            _mark_started(entry, at)
             return
     if car.train:
-        yard.trains[car.train].started = True
+        _mark_started(yard.trains[car.train], at)
+
+
+def _mark_started(cut: QueueEntry | InboundTrain, humped_at: datetime) -> None:
+    cut.started = True
+    cut.last_humped_at = max(humped_at, cut.last_humped_at)
 
 
 def _hump_car(yard: Yard, car: Car, track: TrackState | None, at: datetime) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from handlers.wording import listed
-from handlers.yard.alerts import named
+from handlers.yard.alerts import describe_places, named
 from handlers.yard.bookings import is_through_booking
 from handlers.yard.cuts import Cut, cut_queue
 from handlers.yard.local_time import local_time
@@ -37,6 +37,7 @@ def inspect_yard(yard: Yard) -> list[AlertRaised]:
         *_closed_tracks(yard, queue, loads),
         *_blocked_cuts(yard, workable),
         *_shut_in_cuts(queue),
+        *_stalled_cuts(workable),
     ]
 
 
@@ -201,3 +202,12 @@ def _shut_in_cuts(queue: list[Cut]) -> Iterator[AlertRaised]:
         cuts = listed(cut.id for cut in shut_in)
         reason = f"On {tracks}, the cuts {cuts} stand in each other's way, and get no plan. Shunt or report the tracks."
         yield _alert("cut_blocked", "yard", reason)
+
+
+def _stalled_cuts(queue: list[Cut]) -> Iterator[AlertRaised]:
+    """Yield an alert for each cut whose humping has stopped before its last car."""
+    for cut in queue:
+        if cut.stalled:
+            left = describe_places(cut.cars)
+            reason = f"Cut {cut.id} has stopped short of {left}. Hump the rest, or report where they have rolled."
+            yield _alert("cut_unfinished", cut.id, reason)

@@ -67,7 +67,7 @@ def _connections_at_risk(yard: Yard, cut: Cut) -> list[Connection]:
 def hump_list_panel(yard: Yard, queue: list[Cut]) -> str:
     """Draw the hump list of the cut on the hump, or else of the first cut that has arrived and has a list."""
     arrived = [cut for cut in queue if cut.due_at is None]
-    for cut in sorted(arrived, key=lambda cut: not cut.started):
+    for cut in sorted(arrived, key=lambda cut: (cut.stalled, not cut.started)):
         if plan := shown_plan(yard, plan_key("marshalling", cut.id), MarshallingPlanned):
             runs = _runs_still_to_hump(cut, plan)
             return render("hump_list", yard, cut=cut, plan=plan, approval_note=approval_note(yard, plan), runs=runs)

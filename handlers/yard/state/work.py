@@ -37,6 +37,8 @@ class InboundTrain:
     arrived: bool = False
     started: bool = False
     """This is true once some of its cars have gone over the hump."""
+    last_humped_at: datetime = MIN_TIME
+    """This is when the latest of those cars went over."""
     cars: list[str] = field(default_factory=list)
     """The cars are listed in hump order."""
     forecasts: list[tuple[datetime, datetime]] = field(default_factory=list)
@@ -58,6 +60,8 @@ class QueueEntry:
     """This was its train's ETA when `hump_at` was given, if the train was still en route."""
     started: bool = False
     """This is true once some of the cars that it lists have gone over the hump."""
+    last_humped_at: datetime = MIN_TIME
+    """This is when the latest of those cars went over."""
 
 
 @dataclass(slots=True)

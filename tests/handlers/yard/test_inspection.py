@@ -196,3 +196,15 @@ def test_a_cut_behind_cars_of_no_cut_is_alerted(scenario):
     scenario.plan()
 
     assert reason_of(scenario, "cut_blocked") == "Cut A stands on R1 behind loose, of no cut that has arrived."
+
+
+def test_cuts_whose_last_reports_are_lost_do_not_keep_the_next_from_its_hump_list(scenario):
+    for train, track in (("A", "R1"), ("B", "R2")):
+        consist = [for_hof(f"{train} seen"), for_hof(f"{train} lost")]
+        scenario.tell("7:00", "train.arrived", train=train, track=track, cars=consist)
+        scenario.tell("9:00", "car.humped", car=f"{train} seen", track="C1")
+
+    scenario.tell("9:31", "train.arrived", train="C", track="R3", cars=[for_hof("next")])
+
+    assert list(blocks_in_hump_lists(scenario)) == ["next", "A lost", "B lost"]
+    assert scenario.alerts == [("cut_unfinished", "A"), ("cut_unfinished", "B")]
