@@ -23,11 +23,14 @@ LEAST_SHARE_OF_NOMINAL_TIME = 0.5
 
 def build_problem(yard: Yard) -> HumpOrderProblem | None:
     """Return the problem, or None if fewer than two cuts have arrived or no connection is at stake."""
-    queue = _front_of_queue(yard)
+    whole_queue = workable_cuts(yard)
+    queue = _front_of_queue(yard, whole_queue)
     if not queue:
         return None
     free_at = _hump_free_at(yard, queue[0])
-    cuts = _waiting_cuts(yard, queue, free_at)
+    # Each car's connection is the train that it would take if its cut went first.
+    at_once = {car: max(free_at, time) for car, time in earliest_hump_times(yard, whole_queue).items()}
+    cuts = _waiting_cuts(yard, queue, free_at, TrainLoads(yard, at_once))
     if not any(cut.connections for cut in cuts):
         return None
     rules = yard.planning.hump_order
@@ -39,9 +42,9 @@ def build_problem(yard: Yard) -> HumpOrderProblem | None:
     )
 
 
-def _front_of_queue(yard: Yard) -> list[Cut]:
+def _front_of_queue(yard: Yard, whole_queue: list[Cut]) -> list[Cut]:
     """Return the next cuts, up to the last of them that has arrived. There are none unless two have."""
-    next_cuts = workable_cuts(yard)[: yard.planning.hump_order.cuts]
+    next_cuts = whole_queue[: yard.planning.hump_order.cuts]
     arrived_turns = [turn for turn, cut in enumerate(next_cuts) if cut.due_at is None]
     if len(arrived_turns) < 2:
         return []
@@ -58,11 +61,8 @@ def _hump_free_at(yard: Yard, first_cut: Cut) -> datetime:
     return _whole_second(yard.clock)
 
 
-def _waiting_cuts(yard: Yard, queue: list[Cut], free_at: datetime) -> list[WaitingCut]:
+def _waiting_cuts(yard: Yard, queue: list[Cut], free_at: datetime, loads: TrainLoads) -> list[WaitingCut]:
     """Run the present order, and give each cut the duration with which it ends at the yard's hump time."""
-    # Each car's connection is the train that it would take if its cut went first.
-    at_once = {car: max(free_at, time) for car, time in earliest_hump_times(yard, workable_cuts(yard)).items()}
-    loads = TrainLoads(yard, at_once)
     cuts = []
     previous_end = free_at
     for turn, cut in enumerate(queue):

@@ -32,6 +32,11 @@ def is_through_booking(yard: Yard, booking: Booking) -> bool:
     return booking.destination is not None and booking.destination not in yard.served and not booking.diverted
 
 
+def known_departure(yard: Yard, train: str) -> DepartureScheduled | None:
+    """Return the timetable entry of a train that is scheduled, or has lately gone."""
+    return yard.departures[train].spec if train in yard.departures else yard.past_departures.get(train)
+
+
 def listed_destinations(yard: Yard) -> set[str]:
     """Return the destinations of the trains that are scheduled, or have lately gone."""
     departures = [*(entry.spec for entry in yard.departures.values()), *yard.past_departures.values()]

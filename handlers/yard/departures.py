@@ -6,7 +6,7 @@ from datetime import datetime
 from handlers.yard import format_1
 from handlers.yard.alerts import describe_places, raise_alert
 from handlers.yard.assumptions import take_back_assumption
-from handlers.yard.bookings import honours, rebook, rolled_booking, scheduled_departures
+from handlers.yard.bookings import honours, known_departure, rebook, rolled_booking, scheduled_departures
 from handlers.yard.inferred_consists import infer_consist
 from handlers.yard.places import remove_departed_car
 from handlers.yard.refusals import require_known, require_room
@@ -119,7 +119,7 @@ def _take_listed_cars(yard: Yard, train: str, car_ids: list[str], at: datetime) 
     known = [yard.cars[car] for car in car_ids if car in yard.cars]
     leaving = [car for car in known if not _has_later_news(yard, car, at)]
 
-    departure = yard.departures[train].spec if train in yard.departures else yard.past_departures.get(train)
+    departure = known_departure(yard, train)
     astray = [car for car in leaving if departure and not may_ride(yard, car, departure)]
     if astray:
         reason = f"{train} has left with cars that must not ride it: {describe_misfits(astray)}. Warn its next stop."

@@ -7,7 +7,7 @@ one back, perhaps late. Neither is news. A correction is different: its sender m
 from dataclasses import replace
 from datetime import datetime
 
-from handlers.yard.bookings import rebook, rolled_booking
+from handlers.yard.bookings import known_departure, rebook, rolled_booking
 from handlers.yard.state import Booking, Car, SwapRecord, Yard
 from handlers.yard.swapping import release_from_swap
 from schemas.stock import CarDetails
@@ -95,6 +95,5 @@ def _was_given(yard: Yard, car: Car, earlier: Booking, news: set[str]) -> bool:
 
 
 def _service_of(yard: Yard, booking: Booking) -> str | None:
-    train = booking.train or ""
-    departure = yard.departures[train].spec if train in yard.departures else yard.past_departures.get(train)
+    departure = known_departure(yard, booking.train or "")
     return departure.service if departure else booking.awaits_service

@@ -53,8 +53,7 @@ def _holds(yard: Yard, car: Car, move: Move, latest_moves: dict[str, Move], at: 
     """Tell whether a line was published by this time, has no rival on offer, and still fitted its car and its track."""
     if car.id not in latest_moves or latest_moves[car.id].track != move.track:
         return False
-    track = yard.tracks[move.track]
-    if car.routed_at > at or (track.closed and track.switched_at <= at):
+    if car.routed_at > at or yard.tracks[move.track].was_closed_at(at):
         return False
     sorted_aside = move.block == BlockKind.ASIDE
     return move.destination == car.booking.destination and sorted_aside == car.set_aside

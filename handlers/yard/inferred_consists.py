@@ -37,7 +37,7 @@ def infer_consist(yard: Yard, departure: DepartureScheduled, at: datetime) -> In
 
     own = [made_up for made_up in loads.made_up if made_up.train == train]
     for made_up in _surely_its_own(own, departure, loads):
-        if not _was_closed(yard.tracks[made_up.track], at):
+        if not yard.tracks[made_up.track].was_closed_at(at):
             consist.aboard.extend(made_up.riders)
     unknown = [made_up for made_up in loads.made_up if made_up.train is None and made_up.is_guess]
     for made_up in own + unknown:
@@ -45,7 +45,7 @@ def infer_consist(yard: Yard, departure: DepartureScheduled, at: datetime) -> In
 
     if not any(made_up.riders for made_up in own):
         for track in yard.tracks.values():
-            if track.spec.kind == "classification" and not _was_closed(track, at):
+            if track.spec.kind == "classification" and not track.was_closed_at(at):
                 _pull_from_track(yard, track, train, loads, consist)
         consist.aboard.extend(_cars_on_no_track(yard, train, loads))
 
@@ -63,10 +63,6 @@ def _surely_its_own(own: list[MadeUpTrain], departure: DepartureScheduled, loads
     named = [made_up for made_up in own if not made_up.is_guess]
     size = loads.sizes.added(TrainSize(), (car for made_up in named for car in made_up.riders))
     return [] if len(named) > 1 and size.limits_passed(departure) else named
-
-
-def _was_closed(track: TrackState, at: datetime) -> bool:
-    return track.closed and track.switched_at <= at
 
 
 def _pull_from_track(yard: Yard, track: TrackState, train: str, loads: TrainLoads, consist: InferredConsist) -> None:

@@ -22,6 +22,10 @@ class TrackState:
     reported_at: datetime = MIN_TIME
     """This is the time of the track's latest `track.reported`."""
 
+    def was_closed_at(self, at: datetime) -> bool:
+        """Tell whether the track is closed, and already was at this time."""
+        return self.closed and self.switched_at <= at
+
 
 @dataclass(slots=True)
 class InboundTrain:
